@@ -1,0 +1,1 @@
+"""Numbers in, indices out: compiled kernels and the LP. No pymoo and no files."""

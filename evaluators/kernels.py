@@ -1,0 +1,37 @@
+"""How kernels are compiled: once, into a cache, and free of the interpreter lock so that threads can share work."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from numba import njit
+from numba.core import event
+
+from .runtime import announce
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls."""
+    try:
+        return njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:  # no folder can hold the cache, as in a read-only install with no home
+        return njit(nogil=True, error_model="numpy")(function)
+
+
+def inlined(function: F) -> F:
+    """Compile a step that only kernels call. It is cached as a part of them."""
+    return njit(nogil=True, error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)(
+        function
+    )
+
+
+class _CompileNotice(event.Listener):
+    def on_start(self, event: object) -> None:
+        announce("Compiling. This happens on the first run only.")
+
+    def on_end(self, event: object) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

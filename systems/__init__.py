@@ -1,0 +1,1 @@
+"""Validated descriptions of fleets and networks, and the readers that make them."""

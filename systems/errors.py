@@ -1,0 +1,68 @@
+"""The one error type. It says where the input is wrong and what to do."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from itertools import islice
+
+SHOWN = 25  # faults in one message; the error keeps all of them
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing that is wrong, with as much of its place as is known."""
+
+    message: str
+    file: str | None = None
+    key: str | None = None
+    table: str | None = None
+    row: int | None = None
+    column: str | None = None
+    value: object = None
+
+    def __str__(self) -> str:
+        named = {"table": self.table, "row": self.row, "column": self.column}
+        place = [self.file, self.key, *(f"{word} {part}" for word, part in named.items() if part is not None)]
+        where = ", ".join(part for part in place if part)
+        if self.value is not None:
+            shown = repr(self.value) if isinstance(self.value, str) else str(self.value)
+            where += f"{' = ' if where else ''}{shown if len(shown) <= 80 else shown[:77] + '...'}"
+        return f"{where}: {self.message}" if where else self.message
+
+
+class InputError(ValueError):
+    """Bad input. `faults` lists all that was found wrong."""
+
+    def __init__(self, *faults: Fault | str) -> None:
+        super().__init__(*faults)
+        self.faults = [Fault(fault) if isinstance(fault, str) else fault for fault in faults]
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.faults[:SHOWN]]
+        if len(self.faults) > SHOWN:
+            lines.append(f"... and {len(self.faults) - SHOWN:,} more")
+        return "\n".join(lines)
+
+    def within(self, file: str | None) -> "InputError":
+        """The same error, with `file` as the place of the faults that name none."""
+        return InputError(*(replace(fault, file=fault.file or file) for fault in self.faults))
+
+
+def refuse(faults: Iterable[Fault]) -> None:
+    """Raise all the faults together, if there are any."""
+    if found := list(faults):
+        raise InputError(*found)
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """The cure for an unknown name: the nearest known one, or else the choices."""
+    names = list(islice(known, 5000))
+    if near := get_close_matches(str(word), names, n=1):
+        return f"Did you mean {near[0]!r}?"
+    if not names:
+        return "There are none to choose from."
+    return f"Choose from {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}."
+
+
+def missing_extra(extra: str, purpose: str) -> InputError:
+    return InputError(f"{purpose} needs the {extra} extra. In relplan's folder, run: pip install '.[{extra}]'")
