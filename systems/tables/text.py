@@ -1,0 +1,76 @@
+"""Bytes to text and back, and the ways in which one word gets spelled."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+import pandas as pd
+
+from ..errors import Fault, InputError
+
+# UTF-32 comes first, because its little-endian mark begins like UTF-16's.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")  # apostrophes count, so that adding one can always be undone
+
+
+def decode(data: bytes, file: str) -> str:
+    """The text of a file in UTF-8, UTF-16 or Windows-1252, with every line ending made a newline."""
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z
+            return re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
+    raise InputError(Fault("is not text in UTF-8, UTF-16 or Windows-1252, or is damaged. Save it as UTF-8.", file))
+
+
+def _encodings(data: bytes) -> list[str]:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return [encoding]
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if 4 * max(even, odd) > len(data[:400]):  # Latin letters in UTF-16: every other byte is zero
+        return ["utf-16-le" if odd > even else "utf-16-be"]
+    return ["utf-8", "cp1252"]
+
+
+def tidy(text: str) -> str:
+    """Without the differences that nobody can see: spaces around it, and how its accents are composed."""
+    return (text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))).strip()
+
+
+def as_word(text: str) -> str:
+    """A header, a file's name or a fixed word as it is matched: " Remote switch" is "remote_switch"."""
+    return re.sub(r"[\s_\-]+", "_", tidy(text).lower())
+
+
+def protect(cell: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would take for a formula."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def unprotect(cell: str) -> str:
+    """Undo `protect`, and the ="007" by which other programs keep Excel from dropping zeros."""
+    if cell.startswith("'") and _FORMULA.match(cell):
+        return cell[1:]
+    return cell[2:-1] if re.fullmatch(r'="\d+"', cell) else cell
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """Write a table that opens right in a spreadsheet and reads back the same."""
+    safe = frame.set_axis(range(frame.shape[1]), axis="columns")
+    for place in safe.select_dtypes(exclude=["number", "bool"]):
+        safe[place] = pd.Series([protect(cell) for cell in safe[place]], index=safe.index, dtype=object)
+    text = safe.to_csv(index=False, header=[protect(str(name)) for name in frame.columns], lineterminator="\r\n")
+    # Excel needs the byte-order mark to show accents. Without any, other programs are spared it.
+    Path(path).write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="replace"))
