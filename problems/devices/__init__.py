@@ -1,0 +1,5 @@
+"""Where to put switches, fuses, breakers and ties."""
+
+from .problem import DevicesProblem
+
+__all__ = ["DevicesProblem"]
