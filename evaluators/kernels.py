@@ -13,10 +13,19 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls."""
+    return _cached(function)
+
+
+def lean_kernel(function: F) -> F:
+    """A kernel that makes no arrays, and so counts no references: that can cost more than the work, on threads most."""
+    return _cached(function, _nrt=False)
+
+
+def _cached(function: F, **options: bool) -> F:
     try:
-        return njit(cache=True, nogil=True, error_model="numpy")(function)
+        return njit(cache=True, nogil=True, error_model="numpy", **options)(function)
     except RuntimeError:  # no folder can hold the cache, as in a read-only install with no home
-        return njit(nogil=True, error_model="numpy")(function)
+        return njit(nogil=True, error_model="numpy", **options)(function)
 
 
 def inlined(function: F) -> F:
@@ -24,6 +33,11 @@ def inlined(function: F) -> F:
     return njit(nogil=True, error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)(
         function
     )
+
+
+def step(function: F) -> F:
+    """The same for a large step with several callers, where inlining would only slow the compiler."""
+    return njit(nogil=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
 
 
 class _CompileNotice(event.Listener):

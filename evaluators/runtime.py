@@ -1,6 +1,8 @@
-"""What surrounds a calculation without changing its result: the workers that share it, and who watches."""
+"""What surrounds a calculation: the workers that share it, who watches it, and when its time is up."""
 
+import math
 import os
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -27,6 +29,7 @@ class Watcher:
 class Runtime:
     jobs: int
     watcher: Watcher
+    deadline: float = math.inf  # on the monotonic clock; a search should wind up once it has passed
     # Maps a picklable function over items on other machines, in order. Only blocks of samples are worth sending.
     remote: Callable[[Callable[[Any], Any], list[Any]], list[Any]] | None = None
 
@@ -55,6 +58,10 @@ def using(**changes: Any) -> Iterator[None]:
 
 def progress(task: str, share: float | None = None, note: str = "") -> None:
     current().watcher.progress(task, share, note)
+
+
+def overdue() -> bool:
+    return time.monotonic() >= current().deadline
 
 
 def announce(message: str) -> None:

@@ -48,6 +48,10 @@ class InputError(ValueError):
         return InputError(*(replace(fault, file=fault.file or file) for fault in self.faults))
 
 
+class SolverError(RuntimeError):
+    """HiGHS could not solve a program. That is never passed off as an answer."""
+
+
 def refuse(faults: Iterable[Fault]) -> None:
     """Raise all the faults together, if there are any."""
     if found := list(faults):

@@ -54,6 +54,7 @@ class Rows:
     lines: np.ndarray  # each row's number as its author sees it
     file: str | None = None
     warnings: list[str] = field(default_factory=list)
+    set_aside: list[Fault] = field(default_factory=list)  # repeated ids, to be refused along with what else is wrong
 
     def __len__(self) -> int:
         return len(self.frame)

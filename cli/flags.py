@@ -1,0 +1,41 @@
+"""The arguments that commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..systems.errors import Fault, InputError
+
+if TYPE_CHECKING:
+    from ..studies import Study
+
+StudyName = Annotated[str, typer.Argument(metavar="STUDY", help="A study file, or the name of a bundled study.")]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Replace one setting, as in system.years=10. Repeatable."),
+]
+Seed = Annotated[int | None, typer.Option("--seed", help="The seed of all random numbers.")]
+Jobs = Annotated[int | None, typer.Option("--jobs", help="How many cores to use. By default, all.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of the summary.")]
+Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write JSON, CSV, a workbook and a page here.")]
+Force = Annotated[bool, typer.Option("--force", help="Overwrite files that exist.")]
+
+
+def split(assignment: str, flag: str) -> tuple[str, str]:
+    key, equals, value = assignment.partition("=")
+    if not equals or not key.strip():
+        raise InputError(Fault("must be KEY=VALUE, as in system.years=10.", key=flag, value=assignment))
+    return key.strip(), value
+
+
+def load(name: str, changes: list[str] | None, seed: int | None) -> "Study":
+    from ..studies import Study
+    from ..studies.file import read_value
+
+    settings: dict[str, Any] = {}
+    for change in changes or ():
+        key, value = split(change, "--set")
+        settings.pop(key, None)  # changes are made in order, and the last wins
+        settings[key] = read_value(value)
+    return Study.load(name, settings | ({} if seed is None else {"seed": seed}))

@@ -1,0 +1,75 @@
+"""`evaluate` and `run`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .console import INFEASIBLE, INTERRUPTED, check_writable, say, warn, watched
+from .flags import Changes, Jobs, Json, Out, Seed, StudyName, load
+
+if TYPE_CHECKING:
+    from ..studies import Result
+
+PlanFile = Annotated[
+    Path | None, typer.Option("--plan", metavar="FILE", help="JSON or TOML with a plan, such as a saved result.")
+]
+Solver = Annotated[str | None, typer.Option("--solver", metavar="NAME", help="One of those that `list` shows.")]
+
+
+def evaluate(
+    study: StudyName,
+    plan: PlanFile = None,
+    changes: Changes = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    as_json: Json = False,
+    out: Out = None,
+) -> None:
+    """Score one plan."""
+    check_writable(out)
+    with watched():
+        result = load(study, changes, seed).evaluate(plan, jobs=jobs)
+    _deliver(result, as_json, out)
+
+
+def run(
+    study: StudyName,
+    solver: Solver = None,
+    changes: Changes = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    as_json: Json = False,
+    out: Out = None,
+) -> None:
+    """Find the best plan, or the front."""
+    from ..studies import Interrupted
+
+    check_writable(out)
+    try:
+        with watched():
+            result = load(study, changes, seed).run(solver, jobs=jobs)
+    except Interrupted as interruption:
+        _deliver(interruption.result, as_json, out)
+        raise typer.Exit(INTERRUPTED) from None
+    _deliver(result, as_json, out)
+    if result.status == "infeasible":
+        raise typer.Exit(INFEASIBLE)
+
+
+def _deliver(result: "Result", as_json: bool, out: Path | None) -> None:
+    """Print and save. If either fails, as on a closed pipe or a full disk, the other is still done."""
+    from ..reports import print_summary, write_report
+
+    try:
+        if as_json:
+            sys.stdout.write(result.to_json())
+        else:
+            print_summary(result)
+        sys.stdout.flush()
+        warn(result.warnings)
+    finally:
+        if out is not None:
+            write_report(result, out)
+            say("", f"Wrote {out / 'report.html'}, with the result and its tables beside it.")

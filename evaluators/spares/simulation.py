@@ -1,0 +1,89 @@
+"""Chronological Monte Carlo: the fleet as arrays, and the memory that the kernels work in."""
+
+import math
+
+import numpy as np
+
+from ...systems.spares import Fleet
+from .history import Hazards, History
+from .period import Stations, Yard, simulate
+from .tallies import TALLIES
+
+
+class Simulator:
+    def __init__(self, fleet: Fleet) -> None:
+        self.fleet = fleet
+        self.hazards = _hazards(fleet)
+        self.stations = Stations(
+            np.repeat(fleet.start, fleet.count).astype(float),
+            np.repeat(fleet.load_mw, fleet.count),
+            np.repeat(fleet.transfers, fleet.count),
+            fleet.load_factor,
+            fleet.always_bridge,
+            fleet.install,
+            fleet.repair,
+            fleet.mobile_install,
+            fleet.transfer,
+        )
+
+    def run(self, spares: np.ndarray, mobiles: np.ndarray, key: np.uint64, blocks: range, size: int) -> np.ndarray:
+        """Each block's mean tallies (plans × blocks × years × tallies), from the units owned in each year."""
+        expected = self.hazards.rate * self.fleet.years
+        shocks = int(expected + 12 * math.sqrt(expected) + 50)  # passed in under one period of 10^30
+        stations, aging = len(self.stations.start), len(self.hazards.aging)
+        history = History(
+            *(_scratch(shocks + 1, kind) for kind in (float, np.int64, bool, np.uint64, float)),
+            *(_scratch(aging, kind) for kind in (float, np.int64)),
+        )
+        supply, fleet = _arrivals(spares), _arrivals(mobiles)
+        yard = Yard(
+            *(_scratch(length, float) for length in (supply.shape[1], fleet.shape[1], stations, stations, aging + 1)),
+            _scratch(aging + 1, np.int64),
+            _scratch(stations, np.uint64),
+        )
+        tallies = np.zeros((len(spares), len(blocks), self.fleet.years, TALLIES))
+        simulate(self.hazards, self.stations, supply, fleet, key, blocks.start, size, history, yard, tallies)
+        return tallies / size
+
+
+def _scratch(length: int, kind: type) -> np.ndarray:
+    """Padded, so that two threads never write to one cache line."""
+    return np.zeros(length + 128, kind)[64:-64]
+
+
+def _arrivals(owned: np.ndarray) -> np.ndarray:
+    """For each plan, the time at which each unit is there, in order. Infinity fills each row, and ends it."""
+    units = np.arange(owned.max(initial=0) + 1)
+    times = np.stack([np.searchsorted(row, units, side="right") for row in owned]).astype(float)
+    return np.where(times < owned.shape[1], times, np.inf)
+
+
+def _hazards(fleet: Fleet) -> Hazards:
+    groups = len(fleet.count)
+    each = np.concatenate([fleet.scrap_rate, np.full(groups, fleet.repair_rate)])
+    risks = np.flatnonzero(each > 0)
+    count = fleet.count[risks % groups]
+    edges = np.concatenate([[0.0], (count * each[risks]).cumsum()])
+    marks = np.linspace(0, edges[-1], max(1024, 2 * len(risks)), endpoint=False)
+
+    aging = np.flatnonzero(np.repeat(fleet.ages, fleet.count))
+    age, start = (np.repeat(column, fleet.count)[aging].astype(float) for column in (fleet.age, fleet.start))
+    _, shape, scale = fleet.life
+    worn, worn_by_the_end = ((years / (scale or 1.0)) ** shape for years in (age, age + fleet.years - start))
+    return Hazards(
+        horizon=float(fleet.years),
+        rate=float(edges[-1]),
+        edges=edges,
+        guide=np.searchsorted(edges, marks, side="right") - 1,
+        first_station=(fleet.count.cumsum() - fleet.count)[risks % groups],
+        last_station=(fleet.count.cumsum() - 1)[risks % groups],
+        spacing=1 / each[risks],
+        scraps=risks < groups,
+        reorder=fleet.reorder,
+        lead_time=fleet.lead_time,
+        life=fleet.life,
+        aging=aging,
+        born=start - age,
+        worn=worn,
+        survival=np.exp(worn - worn_by_the_end),
+    )

@@ -1,0 +1,5 @@
+"""How plans are drawn, built, changed and repaired, on plain arrays of genes."""
+
+from .base import Operators, operators_for
+
+__all__ = ["Operators", "operators_for"]

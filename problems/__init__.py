@@ -1,0 +1,8 @@
+"""Each question as a pymoo problem: encoding, options, prices, objectives and limits."""
+
+from .base import Assessment, PlanningProblem
+from .metrics import Metric
+from .sampled import SampledProblem
+from .spec import Spec
+
+__all__ = ["Assessment", "Metric", "PlanningProblem", "SampledProblem", "Spec"]

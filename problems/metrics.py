@@ -1,0 +1,30 @@
+"""How a metric is declared. Validation, reports and the reference all read this."""
+
+from dataclasses import dataclass
+
+MONEY = "currency"  # the unit of whatever the study's prices are in
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A figure that can be an objective or a limit.
+
+    A `yearly` one has a value for each year. Its worst year is reported, and its limit may be a list.
+    """
+
+    name: str
+    unit: str
+    description: str
+    label: str = ""  # as a heading; by default, the name in words
+    maximize: bool = False
+    yearly: bool = False
+    aliases: tuple[str, ...] = ()
+
+    @property
+    def sign(self) -> int:
+        """The factor that makes less better."""
+        return -1 if self.maximize else 1
+
+    @property
+    def title(self) -> str:
+        return self.label or self.name.replace("_", " ").capitalize()

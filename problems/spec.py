@@ -1,0 +1,112 @@
+"""The validated settings and tables that a problem is built from."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import Field, TypeAdapter, ValidationError
+
+from ..systems.errors import Fault, InputError, refuse, suggest
+from ..systems.settings import Fraction, Number, PositiveCount, Settings, parse
+from ..systems.tables import Rows, read_tables
+from .metrics import Metric
+
+if TYPE_CHECKING:
+    from .base import PlanningProblem
+
+Limits = Mapping[str, float | tuple[float, ...]]
+
+
+class Method(Settings):
+    name: str = "auto"
+    """The evaluator."""
+    precision: Annotated[Fraction, Field(gt=0)] = 0.01
+    """The relative standard error at which sampling stops."""
+    max_samples: Annotated[PositiveCount, Field(ge=2)] | None = None
+    """Where sampling stops, with a warning, if it has not reached `precision`. Each question has its own default."""
+
+
+@dataclass(frozen=True)
+class Spec:
+    """`system`, `costs` and `options` are instances of the problem's own classes of those names."""
+
+    system: Any
+    tables: Mapping[str, Rows]
+    costs: Any
+    options: Any
+    method: Method
+    objectives: tuple[str, ...]
+    limits: Limits
+    plan: Mapping[str, Any]
+    seed: int
+
+
+def build_problem(kind: "type[PlanningProblem]", sections: Any, folder: Path) -> "PlanningProblem":
+    """Check the `sections` of a study against what a question declares, and report all their faults together."""
+    table_keys = ["tables", *(table.name for table in kind.tables)] if kind.tables else []
+    keys = {key: value for key, value in sections.system.items() if key not in table_keys}
+    readers: dict[str, Callable[[], Any]] = {
+        "system": lambda: parse(kind.System, keys, "system", also=table_keys),
+        "tables": lambda: read_tables(kind.tables, sections.system, folder) if kind.tables else {},
+        "costs": lambda: parse(kind.Costs, sections.costs, "costs"),
+        "options": lambda: parse(kind.Options, sections.options, "options"),
+        "method": lambda: _method(sections.method, kind.methods),
+        "objectives": lambda: _objectives(sections.objectives, kind.metrics),
+        "limits": lambda: _limits(sections.limits, kind.metrics),
+    }
+    parts, faults = {}, []
+    for name, read in readers.items():
+        try:
+            parts[name] = read()
+        except InputError as error:
+            faults += error.faults
+    faults += [fault for rows in parts.get("tables", {}).values() for fault in rows.set_aside]
+    if len(parts) < len(readers):
+        raise InputError(*faults)
+    try:
+        problem = kind(Spec(**parts, plan=sections.plan, seed=sections.seed))  # type: ignore[call-arg]
+    except InputError as error:
+        raise InputError(*faults, *error.faults) from None
+    refuse(faults)
+    return problem
+
+
+def _method(values: Mapping[str, Any], known: Sequence[str]) -> Method:
+    method = parse(Method, values, "method")
+    if method.name not in ("auto", *known):
+        hint = suggest(method.name, ("auto", *known))
+        raise InputError(Fault(f"is not a method of this question. {hint}", key="method.name", value=method.name))
+    return method
+
+
+def _metric(name: str, metrics: Sequence[Metric], key: str, faults: list[Fault]) -> Metric | None:
+    known = {word: metric for metric in metrics for word in (metric.name, *metric.aliases)}
+    if name not in known:
+        faults.append(Fault(f"{name!r} is not a metric of this question. {suggest(name, known)}", key=key))
+    return known.get(name)
+
+
+def _objectives(names: Sequence[str], metrics: Sequence[Metric]) -> tuple[str, ...]:
+    faults: list[Fault] = []
+    found = tuple(metric.name for name in names if (metric := _metric(name, metrics, "objectives", faults)))
+    if not names or len(set(found)) < len(found):
+        faults.append(Fault("must name one or more metrics, each once.", key="objectives", value=list(names)))
+    refuse(faults)
+    return found
+
+
+def _limits(values: Mapping[str, Any], metrics: Sequence[Metric]) -> Limits:
+    faults: list[Fault] = []
+    limits = {}
+    for name, bound in values.items():
+        key = f"limits.{name}"
+        if metric := _metric(name, metrics, key, faults):
+            shape: Any = Number | tuple[Number, ...] if metric.yearly else Number
+            try:
+                limits[metric.name] = TypeAdapter(shape).validate_python(bound)
+            except ValidationError:
+                cure = "must be a number, or a list with one for each year." if metric.yearly else "must be one number."
+                faults.append(Fault(cure, key=key, value=bound))
+    refuse(faults)
+    return limits

@@ -1,0 +1,67 @@
+"""Everything that `--out` writes."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..studies import Result
+from ..studies.result import as_json
+from ..systems.files import replacing
+from ..systems.tables import write_csv
+from .page import flattened, result_page
+from .summary import describe
+from .workbook import workbook
+
+
+def write_report(result: Result, folder: str | Path) -> None:
+    """Write `result.json`, `report.html`, `tables.xlsx` and a CSV file for each table."""
+    tables = {"metrics": _metrics(result), **result.tables}
+    for name, entries in (("alternatives", result.alternatives), ("front", result.front)):
+        if entries:
+            tables[name] = pd.DataFrame([_row(result, entry) for entry in entries])
+    tables["settings"] = pd.DataFrame(list(flattened(result.settings)), columns=["setting", "value"])
+    write_folder(Path(folder), result.to_dict(), result_page(result), tables)
+
+
+def write_folder(folder: Path, document: Mapping[str, Any], page: str, tables: Mapping[str, pd.DataFrame]) -> None:
+    """Replace an earlier result once the new one is complete. A user's own table of the same name is left alone."""
+    earlier = _written_before(folder)
+
+    def free(name: str) -> str:
+        return name if name in earlier or not (folder / name).exists() else free(f"result-{name}")
+
+    book, *files = (free(name) for name in ("tables.xlsx", *(f"{name}.csv" for name in tables)))
+    with replacing(folder, last="result.json") as draft:
+        for file, table in zip(files, tables.values(), strict=True):
+            write_csv(table, draft / file)
+        (draft / book).write_bytes(workbook(tables))
+        (draft / "report.html").write_text(page, encoding="utf-8")
+        (draft / "result.json").write_text(as_json({**document, "files": [book, *files]}), encoding="utf-8")
+    for stale in earlier - {book, *files}:
+        (folder / stale).unlink(missing_ok=True)
+
+
+def _written_before(folder: Path) -> set[str]:
+    try:
+        listed = json.loads((folder / "result.json").read_bytes())["files"]
+        return {path.name for path in folder.iterdir() if path.name in listed and path.suffix in (".csv", ".xlsx")}
+    except (OSError, ValueError, KeyError, TypeError):
+        return set()
+
+
+def _metrics(result: Result) -> pd.DataFrame:
+    columns = {"value": result.metrics, "standard_error": result.standard_errors}
+    if result.baseline:
+        columns |= {"baseline": result.baseline["metrics"], "baseline_error": result.baseline["standard_errors"]}
+    frame = pd.DataFrame({"metric": list(result.metrics), "unit": [result.declared[n].unit for n in result.metrics]})
+    return frame.assign(
+        **{name: frame["metric"].map(values).astype(float) for name, values in columns.items() if values}
+    )
+
+
+def _row(result: Result, entry: Mapping[str, Any]) -> dict[str, Any]:
+    errors = {f"{name}_error": error for name, error in entry["standard_errors"].items()}
+    return {"plan": describe(result, entry["plan"]), **entry["metrics"], **errors}

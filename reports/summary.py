@@ -1,0 +1,115 @@
+"""What every report says first, whatever the question: the answer, how it compares, and how sure it is."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from ..problems.questions import companion
+from ..studies import Result
+from .parts import Listing, Part
+from .words import count, estimate, heading, number, percent
+
+
+def title(result: Result) -> str:
+    return result.settings.get("title") or f"A study of {result.question}"
+
+
+def describe(result: Result, plan: Mapping[str, Any]) -> str:
+    """A plan in a line."""
+    if own := getattr(companion(__package__, result.question), "describe", None):
+        return own(plan)
+    listed = {key: ", ".join(map(str, value)) if isinstance(value, list) else value for key, value in plan.items()}
+    return "; ".join(f"{key}: {value}" for key, value in listed.items() if value != "") or "Do nothing"
+
+
+def own_parts(result: Result, name: str) -> Iterator[Part]:
+    if own := getattr(companion(__package__, result.question), name, None):
+        yield from own(result)
+    elif name == "answer":
+        yield f"{describe(result, result.plan)}."
+    else:
+        yield from (Listing(heading(key), table) for key, table in result.tables.items() if key != "search")
+
+
+def summary(result: Result) -> Iterator[Part]:
+    if result.front:
+        yield f"The front has {count(len(result.front), 'plan')}. This is its knee, the one nearest to the ideal."
+    elif result.status == "infeasible":
+        yield "The limits are not met. This is the nearest plan found."
+    yield from own_parts(result, "answer")
+    yield from _against_baseline(result)
+    yield _metrics(result)
+    yield certainty(result)
+
+
+def certainty(result: Result) -> str:
+    run = result.run
+    method = f"method {run['method']}"
+    if result.status == "evaluated":
+        claim = f"Evaluated by {method}."
+    elif result.status == "optimal":
+        claim = f"{'The whole front, proven' if result.front else 'Proven optimal'} (solver {run['solver']}, {method})."
+    else:
+        work = f", {count(run['evaluations'], 'plan')} scored" if run["evaluations"] else ""
+        how = f"(solver {run['solver']}, {method}{work})"
+        if result.status == "infeasible":
+            claim = f"No plan within the limits was found {how}."
+        elif result.gap is not None:
+            claim = (
+                f"Proven within {percent(result.gap)} of the optimum, whose bound is {number(result.bound, 6)} {how}."
+            )
+        else:
+            claim = f"The best found, with no proof that none is better {how}."
+    if run["samples"]:
+        fresh = "" if result.status == "evaluated" else " that the search never saw"
+        claim += f" The figures come from {count(run['samples'], 'sample')}{fresh}; ± is one standard error."
+    return claim
+
+
+def others(result: Result, entries: list[dict[str, Any]], name: str) -> Listing:
+    """Plans side by side: each with the objectives and the limited metrics."""
+    objectives = result.settings["objectives"]
+    names = list(dict.fromkeys([*objectives, *result.settings["limits"]]))
+    frame = pd.DataFrame({"plan": [describe(result, entry["plan"]) for entry in entries]})
+    for metric in names:
+        if result.standard_errors:
+            frame[metric] = [_figure(entry, metric) for entry in entries]
+        else:
+            frame[metric] = pd.Series([entry["metrics"][metric] for entry in entries], dtype=float)
+    if len(objectives) == 1 and (best := result.metrics[objectives[0]]):
+        frame["difference"] = [f"{(entry['metrics'][objectives[0]] or 0) / best - 1:+.3%}" for entry in entries]
+    return Listing(name, frame, numeric=[*names, "difference"])
+
+
+def _against_baseline(result: Result) -> Iterator[str]:
+    if not result.baseline or result.baseline["plan"] == result.plan:
+        return
+    base = "the study's own plan" if any(result.baseline["plan"].values()) else "doing nothing"
+    for name in result.settings["objectives"]:
+        new, old = result.metrics[name], result.baseline["metrics"][name]
+        if new is not None and old is not None:
+            metric = result.declared[name]
+            share = f" ({percent(abs(new / old - 1))} {'less' if new < old else 'more'})" if old and new != old else ""
+            yield f"{heading(name, result.declared)}: {number(new)}, against {number(old)} for {base}" + (
+                "." if metric.maximize else f"{share}."
+            )
+
+
+def _figure(entry: Mapping[str, Any], name: str) -> str:
+    return estimate(entry["metrics"].get(name), entry.get("standard_errors", {}).get(name))
+
+
+def _metrics(result: Result) -> Listing:
+    names = [name for name, value in result.metrics.items() if value is not None]
+    columns = {"metric": [heading(name, result.declared) for name in names]}
+    columns["plan"] = [_figure(vars(result), name) for name in names]
+    if result.baseline:
+        columns["baseline"] = [_figure(result.baseline, name) for name in names]
+    if limits := result.settings["limits"]:
+        columns["limit"] = [_limit(result, name, limits[name]) if name in limits else "" for name in names]
+    return Listing("", pd.DataFrame(columns), numeric=["plan", "baseline", "limit"])
+
+
+def _limit(result: Result, name: str, bound: Any) -> str:
+    return "by year" if isinstance(bound, list) else f"{'≥' if result.declared[name].maximize else '≤'} {bound:,.10g}"

@@ -1,0 +1,118 @@
+"""The one table of solver names, and running a solver by its name."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from pymoo.core.algorithm import Algorithm
+
+from ..evaluators import runtime
+from ..problems.base import PlanningProblem
+from ..systems.errors import Fault, InputError, suggest
+from ..systems.settings import Settings, parse
+from .exact import check_exact, is_quick, prover, solve_exactly
+from .heuristic import run_algorithm
+from .outcome import Budget, Found
+from .search import Search
+
+BACKSTOP = 100.0  # seconds of search for `auto`, which leaves time to score its plans within two minutes
+
+
+class Entry(NamedTuple):
+    description: str
+    algorithm: str = ""  # module and class, loaded on use; the class has `Parameters` and takes them as keywords
+    fronts: bool = False
+
+    def load(self) -> Any:
+        module, name = self.algorithm.split(":")
+        return getattr(import_module(f".{module}", __package__), name)
+
+
+SOLVERS = {
+    "auto": Entry("exact where that is quick; otherwise the question's own solver, or nsga2 for a front"),
+    "exact": Entry("a proof of the best plan or front"),
+    "es": Entry("evolution strategy", "evolution:EvolutionStrategy"),
+    "clonal": Entry("clonal selection", "clonal:ClonalSelection"),
+    "dfs-sa": Entry("depth-first search with annealing", "annealing:DepthFirstAnnealing"),
+    "hybrid-ga": Entry("genetic algorithm with a construction and local search", "hybrid:HybridGA"),
+    "nsga2": Entry("pymoo's NSGA-II, for fronts", "stock:NSGA2", fronts=True),
+    "sms-emoa": Entry("pymoo's SMS-EMOA, for fronts", "stock:SMSEMOA", fronts=True),
+    "ga": Entry("pymoo's genetic algorithm, as a baseline", "stock:GA"),
+    "de": Entry("pymoo's differential evolution, as a baseline", "stock:DE"),
+    "pso": Entry("pymoo's particle swarm, as a baseline", "stock:PSO"),
+}
+
+
+def entry(name: str) -> Entry:
+    if name not in SOLVERS:
+        raise InputError(Fault(f"is not a known solver. {suggest(name, SOLVERS)}", key="solver.name", value=name))
+    return SOLVERS[name]
+
+
+def own_solver(problem: PlanningProblem) -> str:
+    return "nsga2" if problem.n_obj > 1 else problem.solver
+
+
+def parameters_of(name: str, problem: PlanningProblem) -> type[Settings]:
+    """What a solver can be given. `auto` takes the parameters of the heuristic that it falls back on."""
+    solver = entry(own_solver(problem) if name == "auto" else name)
+    return solver.load().Parameters if solver.algorithm else Settings
+
+
+def check(problem: PlanningProblem, solver: str | Algorithm, parameters: Mapping[str, Any]) -> None:
+    """Refuse a solver that cannot take the problem or the parameters."""
+    if isinstance(solver, str):
+        single = bool(entry(solver).algorithm) and not entry(solver).fronts
+        if parameters:
+            parse(parameters_of(solver, problem), parameters, "solver", also=["name", "evaluations", "seconds"])
+    elif isinstance(solver, Algorithm):
+        single = isinstance(solver, Search)
+    else:
+        raise InputError(
+            Fault("must be a solver's name or an instance of a pymoo Algorithm.", key="solver", value=solver)
+        )
+    if single and problem.n_obj > 1:
+        cure = "takes one objective. For a front use nsga2, sms-emoa or exact."
+        raise InputError(Fault(cure, key="solver.name", value=name_of(solver)))
+    if solver == "exact":
+        check_exact(problem)
+
+
+def name_of(solver: str | Algorithm) -> str:
+    return solver if isinstance(solver, str) else type(solver).__name__
+
+
+def solve(problem: PlanningProblem, solver: str | Algorithm, parameters: Mapping[str, Any], budget: Budget) -> Found:
+    """Run a solver that has passed `check`."""
+    if (foresee := getattr(prover(problem), "out_of_reach", None)) and (hopeless := foresee(problem)):
+        return replace(hopeless, solver=name_of(solver))
+    automatic = solver == "auto"
+    if automatic:
+        budget.backstop = BACKSTOP
+        solver = "exact" if is_quick(problem) else own_solver(problem)
+    with runtime.using(deadline=budget.deadline):
+        if solver == "exact":
+            found = solve_exactly(problem, budget)
+            if not len(found.X):  # out of time, or no nearest plan: a short search still gives something to show
+                algorithm = entry(own_solver(problem)).load()()
+                found = replace(found, X=run_algorithm(problem, algorithm, _remainder(budget)).X)
+        else:
+            algorithm = entry(solver).load()(**parameters) if isinstance(solver, str) else solver
+            found = run_algorithm(problem, algorithm, budget)
+            if automatic and problem.n_obj == 1 and not budget.interrupted:
+                found.bound = _bound(problem, budget)
+    return replace(found, solver=name_of(solver))
+
+
+def _remainder(budget: Budget) -> Budget:
+    return Budget(backstop=0 if budget.interrupted else min(max(budget.seconds_left, 1.0), BACKSTOP))
+
+
+def _bound(problem: PlanningProblem, budget: Budget) -> float | None:
+    bound = getattr(prover(problem), "bound", None)
+    try:
+        return bound(problem, budget) if bound and budget.seconds_left else None
+    except KeyboardInterrupt:
+        budget.interrupted = True
+        return None

@@ -1,0 +1,38 @@
+"""Pareto fronts of minimized objectives."""
+
+import numpy as np
+
+
+def nondominated(F: np.ndarray) -> np.ndarray:
+    """The rows that no other beats, one for each distinct point, in order of the first objective."""
+    order = np.lexsort(F.T[::-1])
+    if F.shape[1] == 2:
+        second = F[order, 1]
+        return order[second < np.minimum.accumulate(np.r_[np.inf, second[:-1]])[: len(F)]]
+    import moocore  # comes with pymoo
+
+    return order[moocore.is_nondominated(F[order])]
+
+
+def scaled(F: np.ndarray) -> np.ndarray:
+    """Each objective from 0 to 1 over its range on the front."""
+    span = np.ptp(F, axis=0)
+    return (F - F.min(axis=0)) / np.where(span > 0, span, 1)
+
+
+def knee(F: np.ndarray) -> int:
+    """The point nearest to the ideal one."""
+    return int(np.linalg.norm(scaled(F), axis=1).argmin())
+
+
+def thinned(F: np.ndarray, most: int) -> np.ndarray:
+    """At most so many rows, evenly spread: the ends, the knee, then always the point farthest from those taken."""
+    if len(F) <= most:
+        return np.arange(len(F))
+    points = scaled(F)
+    taken = list(dict.fromkeys([*points.argmin(axis=0).tolist(), knee(F)]))
+    distance = np.linalg.norm(points[:, None] - points[taken], axis=2).min(axis=1)
+    while len(taken) < most and distance.any():
+        taken.append(int(distance.argmax()))
+        distance = np.minimum(distance, np.linalg.norm(points - points[taken[-1]], axis=1))
+    return np.sort(taken)

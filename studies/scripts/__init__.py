@@ -1,0 +1,1 @@
+"""Scripts that redo the tables of each paper. Run one as `python -m relplan.studies.scripts.machado`."""

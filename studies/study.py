@@ -1,0 +1,130 @@
+"""`Study`: a validated study file, and the verbs."""
+
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from pymoo.core.algorithm import Algorithm
+
+from ..evaluators import runtime
+from ..problems.base import Plan, PlanningProblem
+from ..problems.questions import problem_class
+from ..problems.spec import build_problem
+from ..solvers import catalog
+from ..solvers.outcome import Budget
+from ..systems.errors import Fault, InputError, refuse, suggest
+from ..systems.settings import parse
+from . import file as study_file
+from .record import record
+from .result import Interrupted, Result
+from .verdict import conclude, evaluation
+
+
+class Study:
+    """A question about a system, checked and ready to evaluate or run.
+
+    `settings` has the shape of a study file, and a table may also be a DataFrame. Paths are relative to `folder`.
+    """
+
+    def __init__(self, settings: Mapping[str, Any], folder: str | Path = ".", *, file: str | None = None) -> None:
+        self.settings, self.folder, self.file = dict(settings), Path(folder), file
+        with _placing_faults(self.file):
+            study_file.check_format(settings, file)
+            self._outline = parse(study_file.Outline, self.settings)
+            kind = problem_class(self._outline.question)
+            self.problem: PlanningProblem = build_problem(kind, self._outline, self.folder)
+            self._check_solver_section()
+
+    @classmethod
+    def load(cls, name: str | Path, changes: Mapping[str, Any] | None = None) -> "Study":
+        """A study file or a bundled study. `changes` are made before it is checked, as in `with_settings`."""
+        path = study_file.find(name)
+        shown = str(name) if path.parent == study_file.BUNDLED else str(path)
+        return cls(_changed(study_file.read_document(path), changes or {}), path.parent, file=shown)
+
+    def with_settings(self, changes: Mapping[str, Any]) -> "Study":
+        """Another study, with the value at each dotted key replaced: `{"system.years": 10}`. None removes a key."""
+        return Study(_changed(self.settings, changes), self.folder, file=self.file)
+
+    def evaluate(
+        self, plan: Plan | str | Path | None = None, *, seed: int | None = None, jobs: int | None = None
+    ) -> Result:
+        """Score a plan, or the plan of a JSON or TOML file such as a saved result. By default, the study's own."""
+        if seed is not None:
+            return self.with_settings({"seed": seed}).evaluate(plan, jobs=jobs)
+        started = time.monotonic()
+        file = self.file if plan is None else None
+        if isinstance(plan, str | Path):
+            file, plan = str(plan), study_file.read_plan(Path(plan))
+        with _working(jobs), _placing_faults(file):
+            result = evaluation(self.problem, self._outline.plan if plan is None else plan)
+        return record(result, self.problem, self._outline, time.monotonic() - started)
+
+    def run(self, solver: str | Algorithm | None = None, *, seed: int | None = None, jobs: int | None = None) -> Result:
+        """Find the best plan, or the front, with a named solver or any pymoo algorithm.
+
+        Ctrl-C raises `Interrupted`, which holds the best result so far.
+        """
+        if seed is not None:
+            return self.with_settings({"seed": seed}).run(solver, jobs=jobs)
+        section, started = self._outline.solver, time.monotonic()
+        solver = section.name if solver is None else solver
+        with _working(jobs), _placing_faults(self.file):
+            parameters = self._parameters(solver)
+            catalog.check(self.problem, solver, parameters)
+            baseline = self.problem.assess(self._outline.plan, detail=False)
+            budget = Budget(section.evaluations, section.seconds)
+            found = catalog.solve(self.problem, solver, parameters, budget)
+            result = conclude(self.problem, found, baseline, budget)
+        result = record(result, self.problem, self._outline, time.monotonic() - started)
+        if budget.interrupted:
+            raise Interrupted(result)
+        return result
+
+    def __repr__(self) -> str:
+        return f"<Study: {self._outline.question}, {self._outline.title or self.file or 'untitled'}>"
+
+    def _parameters(self, solver: str | Algorithm) -> dict[str, Any]:
+        """The study's parameters for a solver. Those meant for another that the study names are left out."""
+        section = self._outline.solver
+        given = dict(section.model_extra or {})
+        if not isinstance(solver, str):
+            return {}
+        if not given or section.name in ("auto", solver):
+            return given
+        theirs, ours = (catalog.parameters_of(name, self.problem).model_fields for name in (section.name, solver))
+        return {key: value for key, value in given.items() if key in ours or key not in theirs}
+
+    def _check_solver_section(self) -> None:
+        """The solver may yet be chosen by a flag, so here a parameter need only belong to one of them."""
+        section = self._outline.solver
+        catalog.entry(section.name)
+        if section.model_extra:
+            known = [key for name in catalog.SOLVERS for key in catalog.parameters_of(name, self.problem).model_fields]
+            refuse(
+                Fault(f"is not a known key. {suggest(key, [*type(section).model_fields, *known])}", key=f"solver.{key}")
+                for key in section.model_extra
+                if key not in known
+            )
+
+
+@contextmanager
+def _placing_faults(file: str | None) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise error.within(file) from None
+
+
+def _changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> Mapping[str, Any]:
+    for key, value in changes.items():
+        settings = study_file.changed(settings, key, value)
+    return settings
+
+
+def _working(jobs: int | None) -> Any:
+    if jobs is not None and not 1 <= jobs <= 1024:
+        raise InputError(Fault("must be from 1 to 1024. Leave it out to use all cores.", key="jobs", value=jobs))
+    return runtime.using(jobs=jobs)
