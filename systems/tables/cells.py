@@ -1,7 +1,7 @@
 """From a sheet's cells to typed, checked columns."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -28,6 +28,11 @@ class _Wrong(Exception):
     """What is wrong with a cell."""
 
 
+class _UnknownWord(_Wrong):
+    def __str__(self) -> str:  # the hint takes time, and only a few are ever shown
+        return f"is not a known word. {suggest(*self.args)}"
+
+
 @dataclass
 class Cells:
     """One column as it came. Its text is joined, so that one scan can tell that no cell needs a closer look."""
@@ -48,6 +53,8 @@ class Converter:
         self.sheet, self.table, self.columns = sheet, table, columns
         self.faults: list[Fault] = []
         self.warnings: list[Fault] = []
+        self.repeats: list[Fault] = []
+        self.repeated = np.zeros(len(sheet.lines), dtype=bool)
 
     def convert(self, given: Cells) -> np.ndarray:
         column = given.column
@@ -55,10 +62,9 @@ class Converter:
             return self._numbers(given)
         if column.kind is str and not column.word and _is_tidy(given):
             values = np.array(given.cells, dtype=object)
-            empty = values == ""
         else:
-            values = self._each(given, lambda cell: _word(cell, column), object)
-            empty = values == ""
+            values = self._each(given, lambda cell: _word(cell, column))
+        empty = values == ""
         wrong = pd.isna(values) if self.faults else np.zeros(len(values), dtype=bool)
         if column.unique:
             self._check_unique(given, values, empty | wrong)
@@ -69,7 +75,7 @@ class Converter:
         column = given.column
         values = self._plain_numbers(given)
         if values is None:
-            cells = self._each(given, lambda cell: self._number(cell, column), object)
+            cells = self._each(given, lambda cell: self._number(cell, given))
             empty = cells == ""
             values = np.where(empty, None, cells).astype(float)
         else:
@@ -110,7 +116,8 @@ class Converter:
         columns = [(given.cells, given.text) for given in self.columns if given.column.kind in _LARGEST]
         return decimal_marks(columns, self.sheet.point == "certain")
 
-    def _number(self, cell: Any, column: Column) -> float | str:
+    def _number(self, cell: Any, given: Cells) -> float | str:
+        column = given.column
         if not isinstance(cell, str):
             return float(max(-1e300, min(cell, 1e300)))
         if not (text := _text(cell)):
@@ -131,14 +138,10 @@ class Converter:
         if self._marks or "," in text or self.sheet.point == "doubtful":
             raise _Wrong(f"{doubt} {cure}")
         if not self.warnings:
-            index = self._source(column).index(cell)
-            self.warnings.append(self._fault(column, index, f"{doubt} It is read as {small:.15g}.", cell))
+            self.warnings.append(self._fault(given, given.cells.index(cell), f"{doubt} It is read as {small:.15g}."))
         return small
 
-    def _source(self, column: Column) -> Sequence[Any]:
-        return next(given.cells for given in self.columns if given.column is column)
-
-    def _each(self, given: Cells, read: Callable[[Any], Any], dtype: type) -> np.ndarray:
+    def _each(self, given: Cells, read: Callable[[Any], Any]) -> np.ndarray:
         """Read each distinct cell once. One that is wrong is reported, and reads as None."""
         known: dict[Any, Any] = dict.fromkeys(given.cells)
         wrong = {}
@@ -146,10 +149,12 @@ class Converter:
             try:
                 known[cell] = read(cell)
             except _Wrong as error:
-                wrong[cell] = error.args[0]
+                wrong[cell] = error
         if wrong:
-            self._report(given, np.array([cell in wrong for cell in given.cells]), lambda at: wrong[given.cells[at]])
-        return np.fromiter(map(known.__getitem__, given.cells), dtype, len(given.cells))
+            self._report(
+                given, np.array([cell in wrong for cell in given.cells]), lambda at: str(wrong[given.cells[at]])
+            )
+        return np.fromiter(map(known.__getitem__, given.cells), object, len(given.cells))
 
     def _fill(self, given: Cells, values: np.ndarray, empty: np.ndarray, nothing: Any) -> None:
         default = given.column.default
@@ -166,21 +171,26 @@ class Converter:
             first = self.sheet.lines[np.argmax(values == values[index])]
             return f"is also in row {first}. Each {given.column.name} may have only one row."
 
-        self._report(given, pd.Series(values).duplicated().to_numpy() & ~absent, message)
+        repeated = pd.Series(values).duplicated().to_numpy() & ~absent
+        self.repeated |= repeated
+        self.repeats += self._faults(given, repeated, message)
 
-    def _report(self, given: Cells, wrong: np.ndarray, message: str | Callable[[int], Any]) -> None:
+    def _report(self, given: Cells, wrong: np.ndarray, message: str | Callable[[int], str]) -> None:
+        self.faults += self._faults(given, wrong, message)
+
+    def _faults(self, given: Cells, wrong: np.ndarray, message: str | Callable[[int], str]) -> Iterator[Fault]:
         indices = np.flatnonzero(wrong)
         for index in indices[:SHOWN]:
-            said = message if isinstance(message, str) else message(index)
-            self.faults.append(self._fault(given.column, index, said() if callable(said) else said, given.cells[index]))
+            yield self._fault(given, index, message if isinstance(message, str) else message(index))
         if len(indices) > SHOWN:
             more = f"{len(indices) - SHOWN:,} more rows have such a fault."
-            self.faults.append(Fault(more, self.sheet.file, table=self.table, column=given.column.name))
+            yield Fault(more, self.sheet.file, table=self.table, column=given.column.name)
 
-    def _fault(self, column: Column, index: int, message: str, cell: Any) -> Fault:
+    def _fault(self, given: Cells, index: int, message: str) -> Fault:
+        cell = given.cells[index]
         value = (str(cell).strip() or None) if isinstance(cell, str) else cell
         row = int(self.sheet.lines[index])
-        return Fault(message, self.sheet.file, table=self.table, row=row, column=column.name, value=value)
+        return Fault(message, self.sheet.file, table=self.table, row=row, column=given.column.name, value=value)
 
 
 def _is_tidy(given: Cells) -> bool:
@@ -209,6 +219,6 @@ def _word(cell: Any, column: Column) -> str | bool:
         if word not in _TRUTH:
             raise _Wrong("must be yes or no.")
         return _TRUTH[word]
-    if isinstance(kind := column.kind, tuple) and word not in kind:
-        raise _Wrong(lambda: f"is not a known word. {suggest(word, kind)}")  # put off: most are never shown
+    if isinstance(column.kind, tuple) and word not in column.kind:
+        raise _UnknownWord(word, column.kind)
     return word

@@ -26,7 +26,8 @@ def read_tables(declared: Sequence[Table], system: Mapping[str, object], folder:
     """Every declared table, from a study's `[system]` section. Paths are relative to `folder`.
 
     `tables` names a folder, a workbook or a bundled system. A table under its own name wins over that, and is a
-    path, a list of rows or a DataFrame. The faults of all tables are raised together.
+    path, a list of rows or a DataFrame. The faults of all tables are raised together. If repeated ids are the only
+    ones, their rows are set aside instead, for the caller to refuse along with what it finds wrong.
     """
     place, shelf = _shelf(system.get("tables"), folder)
     known = {table.name for table in declared}
@@ -39,7 +40,8 @@ def read_tables(declared: Sequence[Table], system: Mapping[str, object], folder:
             found[table.name] = _check(sheet or _absent(table, place, spare), table)
         except InputError as error:
             faults += error.faults
-    refuse(faults)
+    if faults:
+        raise InputError(*faults, *(fault for rows in found.values() for fault in rows.set_aside))
     return found
 
 
@@ -118,10 +120,13 @@ def _check(sheet: Sheet, table: Table) -> Rows:
     given = [Cells(column, sheet.columns[places[column]] if column in places else [""] * count) for column in columns]
     converter = Converter(sheet, table.name, given)
     values = {cells.column.name: converter.convert(cells) for cells in given}
-    refuse(sorted(converter.faults, key=lambda fault: fault.row or np.inf))
+    if converter.faults:
+        refuse(sorted(converter.faults + converter.repeats, key=lambda fault: fault.row or np.inf))
+    if converter.repeats:
+        values = {name: array[~converter.repeated] for name, array in values.items()}
     frame = pd.DataFrame({name: pd.Series(array, dtype=array.dtype) for name, array in values.items()}, copy=False)
     warnings = [str(warning) for warning in sheet.warnings + converter.warnings]
-    return Rows(table.name, frame, sheet.lines, sheet.file, warnings)
+    return Rows(table.name, frame, sheet.lines[~converter.repeated], sheet.file, warnings, converter.repeats)
 
 
 def _match(sheet: Sheet, table: Table) -> dict[Column, int]:

@@ -1,0 +1,56 @@
+"""Where a BDGD's nodes are, which only the geometry of its lines and devices tells."""
+
+import numpy as np
+import pandas as pd
+
+from .bdgd_layers import ENDS
+
+_METERS_IN_A_DEGREE = 111_195
+
+
+def node_places(links: pd.DataFrame) -> pd.DataFrame:
+    """`x` and `y` by node. A line may be drawn either way, so it is turned to meet its neighbors."""
+    links = links.dropna(subset=ENDS)
+    count = len(links)
+    nodes, names = pd.factorize(np.concatenate([links["PAC_1"], links["PAC_2"]]))
+    drawn = links[ENDS].to_numpy(float).reshape(count, 2, 2)
+    order = np.argsort(nodes, kind="stable")
+    neighbor = np.full(2 * count, -1)  # for each end of each link, another link on the same node
+    shared = nodes[order[1:]] == nodes[order[:-1]]
+    neighbor[order[:-1][shared]] = order[1:][shared] % count
+    neighbor[order[1:][shared]] = order[:-1][shared] % count
+
+    def gap(side: int, end: int) -> np.ndarray:
+        other = neighbor[side * count : (side + 1) * count]
+        return np.where(other < 0, 0, np.linalg.norm(drawn[other] - drawn[:, None, end], axis=2).min(axis=1))
+
+    turned = gap(0, 1) + gap(1, 0) < gap(0, 0) + gap(1, 1)
+    drawn = np.where(turned[:, None, None], drawn[:, ::-1], drawn)
+    first_row = np.lexsort((np.tile(np.arange(count), 2), nodes))  # the earliest link places its node
+    first = first_row[np.unique(nodes[first_row], return_index=True)[1]]
+    return pd.DataFrame(np.concatenate([drawn[:, 0], drawn[:, 1]])[first], index=names, columns=["x", "y"])
+
+
+def in_degrees(points: np.ndarray) -> bool:
+    return bool(np.nanmax(np.abs(points), initial=0) <= 180)
+
+
+def within_a_meter(places: pd.DataFrame, points: np.ndarray) -> list[list[str]]:
+    """The nodes at each point, the nearest first."""
+    from scipy.spatial import KDTree
+
+    known, found = places.to_numpy(), [[] for _ in points]  # type: ignore[var-annotated]
+    placed = np.flatnonzero(np.isfinite(points).all(axis=1))
+    if len(known) and len(placed):
+        _, nearest = KDTree(_meters(known)).query(_meters(points[placed]), k=12, distance_upper_bound=1.0)
+        for index, row in zip(placed, nearest, strict=True):
+            found[index] = places.index[row[row < len(known)]].tolist()
+    return found
+
+
+def _meters(points: np.ndarray) -> np.ndarray:
+    if not in_degrees(points):
+        return points
+    longitude, latitude = np.radians(points).T
+    on_globe = [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
+    return np.column_stack(on_globe) * np.degrees(_METERS_IN_A_DEGREE)
