@@ -1,0 +1,116 @@
+"""The least curtailment of one state, as a linear program. It is stated once, and a state changes bounds only."""
+
+from threading import Lock
+from typing import NamedTuple
+
+import numpy as np
+import pyomo.core as pyo
+from highspy import HighsModelStatus
+
+from ...systems.adequacy import Grid
+from ...systems.errors import SolverError
+from ..highs import Program
+from .network import typical_reactance
+
+PRICED = 1e-8  # a smaller reduced cost is rounding
+
+_pyomo = Lock()  # it keeps global state while it builds a model
+
+
+def state_model(grid: Grid) -> pyo.ConcreteModel:
+    """Serve as much load as possible. A branch that is down has no flow and a free gap, so islands need no care."""
+    buses, branches = range(len(grid.buses)), range(len(grid.from_bus))
+    start, end = grid.from_bus.tolist(), grid.to_bus.tolist()
+    reactance = (grid.reactance / typical_reactance(grid)).tolist()
+    model = pyo.ConcreteModel()
+    model.generation, model.served, model.angle = pyo.Var(buses), pyo.Var(buses), pyo.Var(buses)
+    model.flow, model.gap = pyo.Var(branches), pyo.Var(branches)
+    inflows: list[list] = [[] for _ in buses]
+    for branch in branches:
+        inflows[start[branch]].append(-model.flow[branch])
+        inflows[end[branch]].append(model.flow[branch])
+    model.balance = pyo.Constraint(buses, rule=lambda m, b: m.generation[b] + sum(inflows[b]) == m.served[b])
+    model.voltage_law = pyo.Constraint(
+        branches, rule=lambda m, k: reactance[k] * m.flow[k] + m.gap[k] == m.angle[start[k]] - m.angle[end[k]]
+    )
+    model.unserved = pyo.Objective(expr=-pyo.quicksum(model.served.values()))
+    return model
+
+
+class Basis(NamedTuple):
+    binding: np.ndarray  # branches whose rating has a price
+    marginal: np.ndarray  # buses whose generation or served load is basic
+    sheds: np.ndarray  # which of the two, for each of them
+
+
+class CurtailmentLP:
+    """One warm HiGHS model, for one thread."""
+
+    def __init__(self, grid: Grid) -> None:
+        with _pyomo:
+            model = state_model(grid)
+            program = Program(model)
+        self.grid, self.highs = grid, program.highs()
+        kinds = model.generation, model.served, model.flow, model.gap
+        self.columns = np.concatenate([program.columns(kind.values()) for kind in kinds])
+        edges = np.cumsum([0, *map(len, kinds)])
+        self.generation, self.served, self.flow, self.gap = map(slice, edges, edges[1:])
+        self.lower, self.upper = np.zeros(edges[-1]), np.zeros(edges[-1])
+        self.highs.setOptionValue("presolve", "off")  # it would not leave a basis to start from
+
+    def curtailment(self, capacity: np.ndarray, load: np.ndarray, up: np.ndarray) -> float:
+        """For the capacity and load at each bus, and the branches that are in service."""
+        self.upper[self.generation], self.upper[self.served] = capacity, load
+        self.upper[self.flow], self.upper[self.gap] = np.where(up, self.grid.rating_mw, 0), np.where(up, 0, np.inf)
+        np.negative(self.upper[self.flow.start :], out=self.lower[self.flow.start :])
+        self._solve(self.lower, self.upper)
+        return max(float(load.sum() + self.highs.getObjectiveValue()), 0.0)
+
+    def basis(self) -> Basis:
+        """Of the state that was last solved."""
+        priced = np.abs(np.array(self.highs.getSolution().col_dual)[self.columns[self.flow]]) > PRICED
+        basic, found = np.zeros(self.highs.getNumCol(), dtype=bool), self.highs.getBasicVariables()[1]
+        basic[found[found >= 0]] = True
+        generates, sheds = basic[self.columns[self.generation]], basic[self.columns[self.served]]
+        (marginal,) = (generates | sheds).nonzero()
+        return Basis((priced & (self.upper[self.flow] > 0)).nonzero()[0], marginal, sheds[marginal])
+
+    def split(self) -> np.ndarray:
+        """The last state's curtailment by bus: as much as possible at the first in `shed_order`, then at the next.
+
+        Fixing every variable that has a reduced cost leaves just the optimal solutions, so each step holds the last.
+        """
+        lower, upper, load = self.lower.copy(), self.upper.copy(), self.upper[self.served]
+        waiting, served = self.grid.shed_order, self.columns[self.served]
+        try:
+            while True:
+                solution = self.highs.getSolution()
+                value = np.array(solution.col_value)[self.columns]
+                priced = np.abs(np.array(solution.col_dual)[self.columns]) > PRICED
+                lower[priced] = upper[priced] = value[priced]
+                shed = np.clip(load - value[self.served], 0, load)
+                waiting = waiting[upper[self.served][waiting] > lower[self.served][waiting]]
+                # Those at the head that shed everything already can do no better.
+                done = np.logical_and.accumulate(shed[waiting] > load[waiting] - 1e-9)
+                upper[self.served][waiting[done]] = 0
+                waiting = waiting[~done]
+                if shed[waiting[1:]].sum() < 1e-9:
+                    return shed
+                self.highs.changeColsCost(len(served), served, (served == served[waiting[0]]).astype(float))
+                self._solve(lower, upper)
+                waiting = waiting[1:]
+        finally:
+            self.highs.changeColsCost(len(served), served, np.full(len(served), -1.0))
+
+    def _solve(self, lower: np.ndarray, upper: np.ndarray) -> None:
+        self.highs.changeColsBounds(len(self.columns), self.columns, lower, upper)
+        for _ in range(2):
+            self.highs.run()
+            if (status := self.highs.getModelStatus()) == HighsModelStatus.kOptimal:
+                return
+            self.highs.clearSolver()  # a warm start can stall where a cold one does not
+        down = self.grid.names[self.grid.units :][self.upper[self.flow] == 0]
+        raise SolverError(
+            f"HiGHS could not solve the power flow of a state ({self.highs.modelStatusToString(status)}), with "
+            f"{', '.join(down[:10]) or 'no branch'} out of service. Look for extreme reactances or ratings."
+        )
