@@ -26,7 +26,9 @@ def calibrate(network: Network, history: Rows) -> tuple[Network, pd.DataFrame, l
         factors = np.ones((2, len(network.heads)))
         factors[:, feeders] = rates, repairs
         element, *figures = network.failures
-        return replace(network, failures=type(network.failures)(element, *figures * factors[:, network.feeder_of(element)]))
+        return replace(
+            network, failures=type(network.failures)(element, *figures * factors[:, network.feeder_of(element)])
+        )
 
     def index(lane: int, rates: np.ndarray, repairs: np.ndarray) -> np.ndarray:
         merged = merge(scaled(unpriced, rates, repairs), Choices.none())

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...systems.settings import HOURS_PER_YEAR
 from ..runtime import current, slices, spread
-from .outages import CAPITAL, exposures, feeder_totals
+from .outages import CAPITAL, exposures, feeder_totals, workspace
 from .tree import COST, ENERGY, HOURS, INTERRUPTIONS, Merged
 
 BLOCKS_FOR_A_THREAD = 50_000  # less work than this is done before a thread wakes
@@ -60,7 +60,7 @@ def totals(merged: Merged, plans: np.ndarray, columns: Collection[int]) -> np.nd
     plans, tree = _readable(plans), merged.tree
     lanes = np.array([lane for lane in range(len(tree.load)) if min(lane, COST) in columns], int)
     sums = np.zeros((len(plans), len(merged.customers), CAPITAL + 1))
-    spread(lambda part: feeder_totals(tree, plans[part], lanes, sums[part]), _shares(merged, plans))
+    spread(lambda part: feeder_totals(tree, workspace(tree), plans[part], lanes, sums[part]), _shares(merged, plans))
     return sums
 
 
@@ -72,7 +72,7 @@ def load_points(merged: Merged, plan: np.ndarray) -> dict[str, np.ndarray]:
     np.maximum.at(slowest, merged.block[failures.element], failures.repair_hours)
     lasting = np.where(slowest > merged.hours[:-1, None], np.minimum(slowest, merged.hours[1:, None]), 0.0)
     exposure, longest = np.zeros((1, *tree.load.shape)), np.zeros(len(tree.parent))
-    exposures(tree, _readable(plan[None]), np.arange(len(tree.load)), exposure, lasting, longest)
+    exposures(tree, workspace(tree), _readable(plan[None]), np.arange(len(tree.load)), exposure, lasting, longest)
     block = merged.block[loads.element]
     return {
         "fic": exposure[0, INTERRUPTIONS, block],
@@ -88,10 +88,14 @@ def consumer_blocks(merged: Merged) -> np.ndarray:
 
 
 def _worst_consumer(merged: Merged, plans: np.ndarray, lane: int) -> np.ndarray:
-    exposure, lanes = np.zeros((len(plans), 1, len(merged.tree.parent))), np.array([lane])
-    unasked = np.zeros((0, 0)), np.zeros(0)
-    spread(lambda part: exposures(merged.tree, plans[part], lanes, exposure[part], *unasked), _shares(merged, plans))
-    return exposure[:, 0, consumer_blocks(merged)].max(axis=1)
+    tree, consumers = merged.tree, consumer_blocks(merged)
+
+    def worst(part: slice) -> np.ndarray:
+        exposure = np.zeros((len(plans[part]), 1, len(tree.parent)))
+        exposures(tree, workspace(tree), plans[part], np.array([lane]), exposure, np.zeros((0, 0)), np.zeros(0))
+        return exposure[:, 0, consumers].max(axis=1)
+
+    return np.concatenate(spread(worst, _shares(merged, plans)))
 
 
 def _readable(plans: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import inlined, kernel
+from ..kernels import inlined, lean_kernel
 from .tree import COST, INTERRUPTIONS, Tree
 
 CAPITAL = COST + 1  # the last column of a feeder's totals
@@ -32,16 +32,12 @@ class Work(NamedTuple):
     rescue_zone: np.ndarray
     rescue_block: np.ndarray
     out: np.ndarray  # by zone, a sum in the lane at hand
+    marks: np.ndarray  # by block, the longest interruption of all that is below it
 
 
-@inlined
 def workspace(tree: Tree) -> Work:
     lists = np.zeros((10, max(len(tree.parent), len(tree.mate)) + 1), np.uint32)
-    rescues = np.empty((2, tree.most_rescues), np.uint32)
-    return Work(
-        lists[0], lists[1], lists[2], lists[3], lists[4], lists[5], lists[6], lists[7], lists[8], lists[9],
-        rescues[0], rescues[1], np.zeros(len(tree.parent) + 1),
-    )  # fmt: skip
+    return Work._make([*lists, *np.empty((2, tree.most_rescues), np.uint32), *np.zeros((2, len(tree.parent) + 1))])
 
 
 @inlined
@@ -134,13 +130,12 @@ def same_feeder(tree: Tree, plan: np.ndarray, other: np.ndarray, feeder: int) ->
     return True
 
 
-@kernel
-def feeder_totals(tree: Tree, plans: np.ndarray, lanes: np.ndarray, totals: np.ndarray) -> None:
+@lean_kernel
+def feeder_totals(tree: Tree, work: Work, plans: np.ndarray, lanes: np.ndarray, totals: np.ndarray) -> None:
     """Add up `lanes` and the capital in `totals[plan, feeder]`.
 
     A feeder that is the same as in the plan before is not scored again, so a move costs only the feeder it touches.
     """
-    work = workspace(tree)
     for row in range(len(plans)):
         plan = plans[row]
         for feeder in range(len(tree.heads) - 1):
@@ -170,9 +165,7 @@ def mark_exposure(tree: Tree, lane: int, stage: int, zones: int, rescues: int, w
 
 
 @inlined
-def mark_longest(
-    tree: Tree, zones: int, rescues: int, work: Work, lasting: np.ndarray, longest: np.ndarray, marks: np.ndarray
-) -> None:
+def mark_longest(tree: Tree, zones: int, rescues: int, work: Work, lasting: np.ndarray, longest: np.ndarray) -> None:
     """Raise `longest` where a zone's faults leave a block out, and `marks` where that holds for all below it."""
     for zone in range(zones):
         work.out[zone] = 0.0
@@ -190,7 +183,7 @@ def mark_longest(
             if rescued:
                 block = tree.end[block]
             elif other == rescues - 1 or tree.first_tie[block] == tree.first_tie[tree.end[block]]:
-                marks[block] = max(marks[block], work.out[zone])
+                work.marks[block] = max(work.marks[block], work.out[zone])
                 block = tree.end[block]
             else:
                 longest[block] = max(longest[block], work.out[zone])
@@ -199,16 +192,22 @@ def mark_longest(
             rescues -= 1
 
 
-@kernel
+@lean_kernel
 def exposures(
-    tree: Tree, plans: np.ndarray, lanes: np.ndarray, exposure: np.ndarray, lasting: np.ndarray, longest: np.ndarray
+    tree: Tree,
+    work: Work,
+    plans: np.ndarray,
+    lanes: np.ndarray,
+    exposure: np.ndarray,
+    lasting: np.ndarray,
+    longest: np.ndarray,
 ) -> None:
     """Fill `exposure[plan, lane, block]` with the yearly harm to a unit of load in each block.
 
     For a single plan, `longest[block]` may be asked for too: its longest interruption, given in `lasting[stage, block]`
     the latest hour to which a block's own faults last within each stage. Otherwise both are empty.
     """
-    work, marks = workspace(tree), np.zeros(len(tree.parent))
+    blocks, marks = len(tree.parent), work.marks
     for row in range(len(plans)):
         plan = plans[row]
         for feeder in range(len(tree.heads) - 1):
@@ -219,11 +218,11 @@ def exposures(
                 for place in range(len(lanes)):
                     mark_exposure(tree, lanes[place], stage, zones, rescues, work, exposure[row, place])
                 if longest.size:
-                    mark_longest(tree, zones, rescues, work, lasting[stage], longest, marks)
+                    mark_longest(tree, zones, rescues, work, lasting[stage], longest)
         for place in range(len(lanes)):
-            for block in range(1, len(marks)):
+            for block in range(1, blocks):
                 exposure[row, place, block] += exposure[row, place, tree.parent[block]]
         if longest.size:
-            for block in range(1, len(marks)):
+            for block in range(1, blocks):
                 marks[block] = max(marks[block], marks[tree.parent[block]])
                 longest[block] = max(longest[block], marks[block])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...evaluators.kernels import inlined, kernel
+from ...evaluators.kernels import inlined, lean_kernel
 from ...problems.devices import DevicesProblem
 
 SET, DROP, CHANGE, SLIDE, JUMP = np.cumsum([0.25, 0.08, 0.12, 0.30, 0.13]).tolist()  # the rest go to ties
@@ -126,7 +126,7 @@ def toggle_tie(board: Board, plan: np.ndarray, tie: int, draws: np.ndarray) -> N
                 plan[gene] = value
 
 
-@kernel
+@lean_kernel
 def move_each(board: Board, plans: np.ndarray, all_draws: np.ndarray) -> None:
     positions, ties = len(board.above), len(board.tie_ends)
     for row in range(len(plans)):

@@ -44,7 +44,7 @@ def describe(assessment: Assessment, before: dict[str, float], merged: Merged, p
             else "Check the longest repair times, or extend the damage table."
         )
         assessment.warnings.append(
-            f"{beyond['share']:.0%} of the interruption cost rests on system.damage_beyond = \"{beyond['rule']}\", the "
+            f'{beyond["share"]:.0%} of the interruption cost rests on system.damage_beyond = "{beyond["rule"]}", the '
             f"rule for interruptions that outlast the damage table. {advice}"
         )
 

@@ -69,7 +69,9 @@ class DevicesProblem(PlanningProblem):
         x[genes], x[len(menu.positions) :] = values + 1, np.isin(menu.ties, added.ties)
         encoded = self.decode(x)
         refuse(
-            Fault("has no gene: the options do not offer it, or it would change nothing.", key=f"plan.{item}", value=name)
+            Fault(
+                "has no gene: the options do not offer it, or it would change nothing.", key=f"plan.{item}", value=name
+            )
             for item, names in added.written(self.network).items()
             for name in sorted(set(names) - set(encoded.get(item, ())))
         )
@@ -139,7 +141,9 @@ class DevicesProblem(PlanningProblem):
 
     def _measures(self, merged: Merged, X: np.ndarray, names: Collection[str]) -> Measures:
         priced = "total_cost" in names
-        measures = indices(merged, X, [name for name in INDICES if name in names or (priced and name == "interruption_cost")])
+        measures = indices(
+            merged, X, [name for name in INDICES if name in names or (priced and name == "interruption_cost")]
+        )
         measures["investment_cost"] = measures["capital_cost"] * self.prices.yearly
         if priced:
             measures["total_cost"] = measures["investment_cost"] + measures["interruption_cost"]

@@ -16,6 +16,7 @@ LARGEST_WITH_CHAINS = 60_000  # where ties lie within a feeder, which makes a pr
 QUICK, QUICK_IF_COUPLED, SMALL = 150_000, 10_000, 3_000
 NEIGHBORS = 2_000  # of the best plan, scored to find alternatives
 UNPROVABLE_SECONDS, UNPROVABLE_GAP = 90.0, 1e-3  # for a relaxation, unless the study gives a budget
+HIGHS = {"mip_feasibility_tolerance": 1e-8}
 TOO_LARGE = "The network is too large for a proof"
 RELAXED = "The ties within feeders make an exact program too large"
 
@@ -76,13 +77,10 @@ def solve(problem: DevicesProblem, budget: Budget) -> Found:
     least = max(solution.bound * program.unit + program.offset, -np.inf if floor is None else sign * floor)
     if len(X):
         best = _trimmed(problem, _ranked(problem, X)[0])
-        others = operators.neighbors(np.tile(best, (min(NEIGHBORS, 2_000_000 // (len(best) + 1) + 1), 1)), rng)
-        X = _ranked(problem, np.vstack([best, X, others]))[:24]
+        others = operators.neighbors(np.tile(best, (NEIGHBORS * (budget.plans > 1), 1)), rng)
+        X = _ranked(problem, np.vstack([best, X, others]))[: budget.plans]
     warnings = [] if exact else [f"{RELAXED}, so the plan is not proven best. The bound holds."]
     return Found(X, proven=exact and solution.proven, bound=sign * least, warnings=warnings)
-
-
-HIGHS = {"mip_feasibility_tolerance": 1e-8}
 
 
 def _standing(problem: DevicesProblem, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -24,7 +24,12 @@ from .size import fed_blocks, own_harm, rounds_by_feeder
 
 SCALE = 1e4  # the size given to the objective and to each limit, far above the solver's tolerances
 NEVER, ALWAYS = 0, 1  # the first two entries of `Formulation.out`
-WORST = {"worst_feeder_saifi": INTERRUPTIONS, "worst_feeder_saidi": HOURS, "worst_fic": INTERRUPTIONS, "worst_dic": HOURS}
+WORST = {
+    "worst_feeder_saifi": INTERRUPTIONS,
+    "worst_feeder_saidi": HOURS,
+    "worst_fic": INTERRUPTIONS,
+    "worst_dic": HOURS,
+}
 
 
 class Formulation:
@@ -39,8 +44,12 @@ class Formulation:
         self.buys = [[model.buy[gene, value] for value in range(1, most + 1)] for gene, most in enumerate(highest)]
         self.buys_at = dict(zip(self.merged.gene_blocks.tolist(), self.buys, strict=False))
         self.parent = self.tree.parent.tolist()
-        self.stops = cache(lambda block, stage: self._holds(block, self.tree.stops_from[self.tree.kind[block]] <= stage))
-        self.opens = cache(lambda block, stage: self._holds(block, self.tree.opens_from[self.tree.kind[block]] <= stage))
+        self.stops = cache(
+            lambda block, stage: self._holds(block, self.tree.stops_from[self.tree.kind[block]] <= stage)
+        )
+        self.opens = cache(
+            lambda block, stage: self._holds(block, self.tree.opens_from[self.tree.kind[block]] <= stage)
+        )
         self.rescued = cache(lambda block, stage: self._rescued(block, stage, self._built))
 
         self.harm = own_harm(self.merged)

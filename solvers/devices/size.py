@@ -31,7 +31,8 @@ def rounds_by_feeder(merged: Merged) -> np.ndarray:
     feeder = np.searchsorted(tree.heads, blocks, side="right")
     within = feeder == feeder[tree.mate]
     inner, outer = (
-        np.bincount(feeder[ends], minlength=len(tree.heads))[1:] for ends in (within & (blocks != blocks[tree.mate]), ~within)
+        np.bincount(feeder[ends], minlength=len(tree.heads))[1:]
+        for ends in (within & (blocks != blocks[tree.mate]), ~within)
     )
     return np.where(inner > 0, inner // 2 + (outer > 0), 0)
 

@@ -176,7 +176,10 @@ def _devices(settings: NetworkSettings, rows: Rows, trees: Trees, faults: list[F
     cure = f"Put one of these at its end nearer the source: {tripping}."
     faults += rows.faults(bare, "section", f"starts a feeder, but nothing there trips. {cure}")
     for name in settings.remove:
-        if name in names and (left := rows["section"][trees.row[heads[devices[heads, 0] == names.index(name) + 1]]]).size:
+        if (
+            name in names
+            and (left := rows["section"][trees.row[heads[devices[heads, 0] == names.index(name) + 1]]]).size
+        ):
             message = f"leaves nothing to trip at the head of feeder {', '.join(left[:10])}. Take it off the list."
             faults.append(Fault(message, key="system.remove", value=name))
     return devices.ravel()
@@ -202,7 +205,9 @@ def _failures(tables: Mapping[str, Rows], trees: Trees, loads: Loads, faults: li
         (rate > 0) & np.isnan(repair), "transformer_failure_rate", "needs transformer_repair_hours beside it."
     )
     faults += rows.faults(
-        (rate > 0) & at_source, "node", "is a source, where nothing would clear its transformer's faults. Add a section."
+        (rate > 0) & at_source,
+        "node",
+        "is a source, where nothing would clear its transformer's faults. Add a section.",
     )
     all_failures = Failures(
         np.concatenate([2 * np.arange(len(trees.row)), loads.element]),

@@ -67,8 +67,10 @@ class NetworkSettings(Settings):
     def _usable(cls, devices: dict[str, KindSettings]) -> dict[str, KindSettings]:
         for name, kind in devices.items():
             if name in RESERVED or not name or name != "_".join(name.lower().replace("-", " ").split()):
-                raise ValueError(f"cannot hold {name!r}. Name a device in lower case, with _ between words, and "
-                                 f"not {', '.join(RESERVED)}")
+                raise ValueError(
+                    f"cannot hold {name!r}. Name a device in lower case, with _ between words, and "
+                    f"not {', '.join(RESERVED)}"
+                )
             if not (kind.trips or kind.open_hours is not None or any(name == known.name for known in BUILT_IN)):
                 raise ValueError(f"adds {name!r}, which neither trips nor opens. Give it trips or open_hours")
         if len(devices) > 100:

@@ -1,0 +1,97 @@
+"""Made-up radial networks, as the settings of a study."""
+
+import numpy as np
+
+SECTORS = ["residential", "commercial", "industrial", "government", "office"]
+DEVICES = ["breaker", "recloser", "fuse", "switch", "remote_switch"]
+COSTS = {"breaker": 6000, "recloser": 9000, "fuse": 1500, "switch": 2500, "remote_switch": 4700, "tie": 4500}
+COSTS |= {"interest": 0.08, "amortization_years": 20, "upkeep": 0.02}
+
+
+def feeders(count=4, sections=25, seed=0, ties=2, inner_ties=0, **options):
+    """`count` bare feeders of so many sections each, with so many candidate ties from each to others and within it."""
+    rng = np.random.default_rng(seed)
+    rows, loads, links = [], [], []
+    for feeder in range(count):
+        lateral = []
+        for place in range(sections):
+            number = feeder * sections + place
+            parent = max(place - 1 - int(rng.geometric(0.25) - 1) * (rng.random() < 0.5), 0)
+            lateral.append(place > 0 and (lateral[parent] or rng.random() < 0.5 / sections**0.5))
+            rows.append(
+                {
+                    "section": str(number),
+                    "from_node": f"N{number - place + parent}" if place else "S",
+                    "to_node": f"N{number}",
+                    "failure_rate": rng.uniform(0.01, 0.08),
+                    "repair_hours": rng.uniform(2, 8),
+                    "kind": "lateral" if lateral[place] else "main",
+                    "start_device": "" if place else "breaker",
+                }
+            )
+            if place == 0 or rng.random() < 0.5:
+                loads.append(_load(rng, number, f"N{number}", SECTORS))
+        others = [(feeder + rng.integers(1, count)) % count for _ in range(ties * (count > 1))]
+        for other in others + [feeder] * inner_ties:
+            a, b = (f"N{side * sections + rng.integers(sections)}" for side in (feeder, other))
+            links.append({"tie": f"T{len(links)}", "node_a": a, "node_b": b, "built": False})
+    system = {"sources": [{"node": "S"}], "sections": rows, "loads": loads} | ({"ties": links} if links else {})
+    options = {"main": ["switch", "breaker"], "lateral": ["fuse", "switch"], "both_ends": True} | options
+    return {"question": "devices", "system": system, "costs": COSTS, "options": options}
+
+
+def tangle(seed, sections=14, ties=4, devices=0.3):
+    """A network with all that the rules allow: every kind of device and tie, idle links, and rows typed backward."""
+    rng = np.random.default_rng(seed)
+
+    def pick(choices):
+        return choices[rng.integers(len(choices))]
+
+    kinds, nodes, rows = [*DEVICES, "sectionalizer"], ["S", "R"], []
+    for number in range(sections):
+        start = pick(nodes[:2]) if number == 0 or rng.random() < 0.12 else pick(nodes[2:][-4:])
+        held = [pick(kinds) if rng.random() < devices else "" for _ in range(2)]
+        ends = [(start, pick(DEVICES[:3]) if start in nodes[:2] else held[0]), (f"N{number}", held[1])]
+        (from_node, start_device), (to_node, end_device) = ends[:: pick([1, 1, -1])]
+        nodes.append(f"N{number}")
+        rows.append(
+            {"section": str(number), "from_node": from_node, "to_node": to_node, "kind": pick(["main", "lateral"])}
+            | {
+                "failure_rate": rng.uniform(0.02, 0.4) * (rng.random() < 0.8),
+                "repair_hours": pick([0, 0.3, 1, 3, 5, 12]),
+            }
+            | {"start_device": start_device, "end_device": end_device}
+        )
+    loads = [_load(rng, number, pick(nodes[2:]), [*SECTORS[:2], "dairy"]) for number in range(sections)]
+    loads[0] |= {"customers": 0}
+    loads.append({"load": "station", "node": "S", "customers": 1, "average_kw": 5, "sector": "office"})
+    links = [
+        {"tie": f"T{n}", "node_a": pick(nodes), "node_b": pick(nodes), "built": rng.random() < 0.6} for n in range(ties)
+    ]
+    system = {
+        "sources": [{"node": "S"}, {"node": "R"}],
+        "sections": [rows[place] for place in rng.permutation(sections)],
+        "loads": loads,
+        "ties": links,
+        "damage": [{"sector": "dairy", "minutes": m, "cost_per_kw": c} for m, c in [(90, 2), (5, 0), (200, 30)]],
+        "devices": {"sectionalizer": {"open_hours": pick([0, 0.5, 4])}, "breaker": {"open_hours": pick([1, 2])}},
+        "tie_hours": pick([0, 0.01, 1, 1, 1.5]),
+        "load_levels": [[0.5, 0.75], [1, 0.25]],
+        "damage_between": pick(["loglog", "linear"]),
+        "damage_beyond": pick(["proportional", "slope", "flat"]),
+    }
+    return {"question": "devices", "system": system, "costs": COSTS | {"sectionalizer": 3000}}
+
+
+def _load(rng, number, node, sectors):
+    average = rng.uniform(10, 120)
+    return {
+        "load": f"L{number}",
+        "node": node,
+        "customers": int(rng.integers(1, 100)),
+        "average_kw": average,
+        "peak_kw": average / 0.6,
+        "sector": sectors[rng.integers(len(sectors))],
+        "transformer_failure_rate": 0.015 * (rng.random() < 0.5),
+        "transformer_repair_hours": rng.uniform(4, 20),
+    }

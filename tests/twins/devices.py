@@ -1,0 +1,178 @@
+"""The rules for devices as they are written: a graph search for each fault and each switching time."""
+
+import math
+from collections import defaultdict
+from itertools import pairwise
+
+from relplan.systems.devices.damage import BUILT_IN, MINUTES
+
+KINDS = {
+    "breaker": {"trips": True, "open_hours": 1},
+    "recloser": {"trips": True, "open_hours": 1 / 60},
+    "fuse": {"trips": True, "open_hours": math.inf},
+    "switch": {"trips": False, "open_hours": 1},
+    "remote_switch": {"trips": False, "open_hours": 1 / 60},
+}
+
+
+def kinds_of(system):
+    kinds = dict(KINDS)
+    for name, changes in system.get("devices", {}).items():
+        kinds[name] = kinds.get(name, {"trips": False, "open_hours": math.inf}) | changes
+    return kinds
+
+
+def damage(points, hours, between, beyond):
+    points = [(0, 0), *points]
+    for (start, low), (end, high) in pairwise(points):
+        if hours <= end:
+            if between == "loglog" and low and high:
+                return low * (high / low) ** (math.log(hours / start) / math.log(end / start))
+            return low + (high - low) * (hours - start) / (end - start)
+    rise = {"proportional": high / end, "slope": (high - low) / (end - start), "flat": 0}[beyond]
+    return high + rise * (hours - end)
+
+
+def reach(starts, links, passable):
+    found, waiting = set(starts), list(starts)
+    while waiting:
+        for other, link in links[waiting.pop()]:
+            if other not in found and passable(other, link):
+                found.add(other)
+                waiting.append(other)
+    return found
+
+
+def layout(system, plan):
+    """The graph, with a vertex for each node and each section; each vertex's way up; and the devices by position."""
+    removed, links, above, devices = system.get("remove", []), defaultdict(list), {}, {}
+    touching = defaultdict(list)
+    for row in system["sections"]:
+        touching[row["from_node"]].append((row, "start_device", "to_node", "end_device"))
+        touching[row["to_node"]].append((row, "end_device", "from_node", "start_device"))
+    waiting = [row["node"] for row in system["sources"]]
+    while waiting:
+        node = waiting.pop()
+        for row, near, far_node, far in touching[node]:
+            name = row["section"]
+            if (middle := ("section", name)) not in above:
+                for upper, lower, position, column in (
+                    (node, middle, name, near),
+                    (middle, row[far_node], f"{name}:end", far),
+                ):
+                    above[lower] = upper, position
+                    links[upper].append((lower, position))
+                    links[lower].append((upper, position))
+                    if row.get(column) and row[column] not in removed:
+                        devices[position] = row[column]
+                waiting.append(row[far_node])
+    for tie in system.get("ties", []):
+        if (tie.get("built", True) and "tie" not in removed) or tie["tie"] in plan.get("tie", []):
+            links[tie["node_a"]].append((tie["node_b"], None))
+            links[tie["node_b"]].append((tie["node_a"], None))
+    devices |= {position: kind for kind, positions in plan.items() if kind != "tie" for position in positions}
+    return links, above, devices
+
+
+def way_up(above, vertex):
+    """Each vertex from this one to the head of its feeder, with the position above it."""
+    while vertex in above:
+        yield vertex, above[vertex][1]
+        vertex = above[vertex][0]
+
+
+def interruptions(system, plan):
+    """For each fault and each load that it interrupts: the load, the fault's rate and the hours out."""
+    links, above, devices = layout(system, plan)
+    kinds, tie_hours = kinds_of(system), system.get("tie_hours", 1)
+    times = sorted({tie_hours, *(kinds[kind]["open_hours"] for kind in devices.values())})
+    opens = {position: kinds[kind]["open_hours"] for position, kind in devices.items()}
+    sources = [row["node"] for row in system["sources"]]
+    faults = [(("section", row["section"]), row["failure_rate"], row["repair_hours"]) for row in system["sections"]]
+    faults += [
+        (r["node"], r.get("transformer_failure_rate"), r.get("transformer_repair_hours")) for r in system["loads"]
+    ]
+    for place, rate, repair in faults:
+        if not rate:
+            continue
+        top, tripped = next((v, p) for v, p in way_up(above, place) if p in devices and kinds[devices[p]]["trips"])
+        dark = reach([top], links, lambda _, link: link not in (None, tripped))  # noqa: B023
+        waiting = [load for load in system["loads"] if load["node"] in dark]
+        for time in (time for time in times if time < repair):
+            zone = reach(
+                [place], links, lambda _, link: link not in (None, tripped) and opens.get(link, math.inf) > time
+            )  # noqa: B023
+            lit = reach(sources, links, lambda to, link: to not in zone and (link is not None or tie_hours <= time))  # noqa: B023
+            yield from ((load, rate, time) for load in waiting if load["node"] in lit)
+            waiting = [load for load in waiting if load["node"] not in lit]
+        yield from ((load, rate, repair) for load in waiting)
+
+
+def load_points(system, plan):
+    sectors = {
+        name: list(zip([minutes / 60 for minutes in MINUTES], costs, strict=True)) for name, costs in BUILT_IN.items()
+    }
+    own = sorted((row["sector"], row["minutes"] / 60, row["cost_per_kw"]) for row in system.get("damage", []))
+    sectors |= {name: [point[1:] for point in own if point[0] == name] for name, *_ in own}
+    rules = system.get("damage_between", "loglog"), system.get("damage_beyond", "proportional")
+    factor = sum(level * chance for level, chance in system.get("load_levels", [[1, 1]]))
+    points = {load["load"]: {"fic": 0, "dic": 0, "dmic": 0, "cost": 0} for load in system["loads"]}
+    for load, rate, hours in interruptions(system, plan):
+        point = points[load["load"]]
+        point["fic"] += rate
+        point["dic"] += rate * hours
+        point["dmic"] = max(point["dmic"], hours)
+        point["cost"] += (
+            rate * load.get("peak_kw", load["average_kw"]) * factor * damage(sectors[load["sector"]], hours, *rules)
+        )
+    return points
+
+
+def indices(system, plan):
+    points, loads, above = load_points(system, plan), system["loads"], layout(system, plan)[1]
+    feeders = defaultdict(list)
+    for load in loads:
+        if load["customers"] and load["node"] in above:
+            feeders[list(way_up(above, load["node"]))[-1]].append(load)
+
+    def total(loads, index, size):
+        return sum(points[load["load"]][index] * load[size] for load in loads)
+
+    def mean(loads, index, size="customers"):
+        return total(loads, index, size) / sum(load["customers"] for load in loads)
+
+    saifi, saidi = mean(loads, "fic"), mean(loads, "dic")
+    return {
+        "saifi": saifi,
+        "saidi": saidi,
+        "caidi": saidi / saifi if saifi else 0,
+        "asai": 1 - saidi / 8760,
+        "ens_mwh": total(loads, "dic", "average_kw") / 1000,
+        "aens_kwh": mean(loads, "dic", "average_kw"),
+        "interruption_cost": sum(point["cost"] for point in points.values()),
+        "worst_feeder_saifi": max((mean(feeder, "fic") for feeder in feeders.values()), default=0),
+        "worst_feeder_saidi": max((mean(feeder, "dic") for feeder in feeders.values()), default=0),
+        "worst_fic": max(points[load["load"]]["fic"] for load in loads if load["customers"]),
+        "worst_dic": max(points[load["load"]]["dic"] for load in loads if load["customers"]),
+    }
+
+
+def keeps_options(system, options, plan):
+    """Whether a plan keeps the caps, what is required and forbidden, the laterals' protection and the series limit."""
+    (_, above, devices), kinds = layout(system, plan), kinds_of(system)
+    new = {position for kind, positions in plan.items() if kind != "tie" for position in positions}
+    tripping = {position for position, kind in devices.items() if kinds[kind]["trips"]}
+    lateral = {row["section"] for row in system["sections"] if row.get("kind") == "lateral"}
+    paths = [[position for _, position in way_up(above, vertex)] for vertex in above]
+    taps = {path[0] for path in paths if path[0] in lateral and len(path) > 2 and path[2] not in lateral}
+    return (
+        all(len(plan.get(item, [])) <= cap for item, cap in options.get("max", {}).items())
+        and all(set(names) <= set(plan.get(item, [])) for item, names in options.get("require", {}).items())
+        and not new & set(options.get("forbid", []))
+        and (taps <= tripping or not options.get("protect_laterals"))
+        and all(
+            len(tripping & set(path)) <= options.get("max_in_series", math.inf)
+            for path in paths
+            if new & tripping & set(path)
+        )
+    )
