@@ -12,7 +12,7 @@ import pandas as pd
 from ..errors import SHOWN, Fault, suggest
 from .decimals import decimal_marks, readings
 from .schema import REQUIRED, Column
-from .sheet import Sheet, Unreadable, as_text
+from .sheet import NO_RESULT, Sheet, Unreadable, as_text
 from .text import as_word, tidy
 
 _TRUTH = dict.fromkeys(["true", "yes", "y", "1", "sim", "s", "si", "sí", "verdadeiro", "verdadero"], True)
@@ -205,6 +205,8 @@ def _text(cell: Any) -> str:
     if isinstance(cell, Unreadable):
         raise _Wrong("is neither text nor a number. If a spreadsheet made it a date, format the column as text.")
     text = tidy(as_text(cell))
+    if text == NO_RESULT:
+        raise _Wrong("is a formula without its result. Open the workbook in a spreadsheet, and save it.")
     if _SPREADSHEET_ERROR.fullmatch(text):
         raise _Wrong("is a spreadsheet's error. Mend the formula, or type the value.")
     return text

@@ -10,6 +10,7 @@ _DRESSED = re.compile(
     rf"(?:[eE](?P<exponent>[+-]?[0-9]{{1,4}}))?\s*(?:(?P<percent>%)|{_CURRENCY})?"
 )
 _LOOKALIKES = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_LOOKALIKES |= {0xFEE0 + code: code for code in range(33, 127)}  # the full-width forms of East Asian keyboards
 
 
 def _digits(mark: str, thousands: str) -> re.Pattern[str]:

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..errors import SHOWN, Fault, InputError, refuse
 from .schema import Table
-from .sheet import MOST_ROWS, TITLE_ROWS, Point, Sheet, check_length, find_header, no_header
-from .text import decode, unprotect
+from .sheet import TITLE_ROWS, Point, Sheet, check_length, find_header, no_header
+from .text import unprotect
 
 _SEPARATORS = ",;\t|"
 _WHOLE_LINE = "\x1f"  # the separator of a file with one column: a character that nobody types
@@ -20,11 +20,9 @@ _BATCH = 500  # rows that are turned into columns at a time; more would fall out
 _POINT: dict[str, Point] = {",": "certain", ";": "doubtful"}
 
 
-def from_delimited(data: bytes, file: str, table: Table) -> Sheet:
-    text = decode(data, file)
-    if text.count("\n") > MOST_ROWS:
-        check_length(text.rstrip().count("\n") - TITLE_ROWS, file, table.name)
+def from_delimited(text: str, file: str, table: Table) -> Sheet:
     separator, top = _layout(text, file, table)
+    check_length(text.count("\n", 0, -1) - top, file, table.name)
     rows = _rows(text, separator)
     try:
         header = next(islice(rows, top, None))

@@ -16,8 +16,8 @@ from .delimited import from_delimited
 from .files import WORKBOOK_SUFFIXES, locate, read_bytes, shown, table_files
 from .schema import REQUIRED, Column, Rows, Table
 from .sheet import MOST_MEGABYTES, Sheet, check_length, from_frame, from_inline
-from .text import as_word, tidy
-from .workbooks import Workbook
+from .text import as_word, decode, looks_garbled, tidy
+from .workbooks import Workbook, is_workbook
 
 Shelf = dict[str, Callable[[Table], Sheet]]  # the files of a folder or the sheets of a workbook, by name
 
@@ -57,13 +57,13 @@ def _shelf(name: object, folder: Path) -> tuple[str | None, Shelf]:
         if path.is_dir():
             return shown(path), {file.name: partial(_from_file, file) for file in table_files(path)}
         if path.suffix.lower() in WORKBOOK_SUFFIXES:
-            return shown(path), _sheets(path)
+            return shown(path), _sheets(read_bytes(path, MOST_MEGABYTES), path)
     message = "must name a folder of CSV files, a workbook or a bundled system. Give one file under its table's name."
     raise InputError(Fault(message, key="system.tables", value=name))
 
 
-def _sheets(path: Path) -> Shelf:
-    book = Workbook(path)
+def _sheets(data: bytes, path: Path) -> Shelf:
+    book = Workbook(data, shown(path))
     return {name: partial(book.sheet, name) for name in book.names}
 
 
@@ -86,11 +86,15 @@ def _from_value(given: object, table: Table, folder: Path) -> Sheet:
 
 
 def _from_file(path: Path, table: Table) -> Sheet:
-    if path.suffix.lower() not in WORKBOOK_SUFFIXES:
-        return from_delimited(read_bytes(path, MOST_MEGABYTES), shown(path), table)
-    sheets = _sheets(path)
-    if sheet := _from_shelf(sheets, table, shown(path)):
+    data = read_bytes(path, MOST_MEGABYTES)
+    if not is_workbook(data):  # whatever its name says
+        sheet = from_delimited(decode(data, shown(path)), shown(path), table)
+        if looks_garbled(data):
+            sheet.warnings.append(Fault("is read as Windows-1252. If names look wrong, save it as UTF-8.", sheet.file))
         return sheet
+    sheets = _sheets(data, path)
+    if named := _from_shelf(sheets, table, shown(path)):
+        return named
     if len(sheets) != 1:
         message = f"has no sheet named {table.name}. Give that name to one of {', '.join(sheets)}."
         raise InputError(Fault(message, shown(path)))

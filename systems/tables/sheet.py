@@ -13,6 +13,7 @@ from .text import as_word
 
 MOST_MEGABYTES = 500
 MOST_ROWS = 5_000_000
+NO_RESULT = "#FORMULA!"  # stands for a workbook's formula that was never calculated
 TITLE_ROWS = 100  # how far down the header is looked for
 
 # What a lone 1.234 is taken for: a decimal, a decimal with a warning, or neither that nor 1234.

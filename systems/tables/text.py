@@ -30,7 +30,9 @@ def decode(data: bytes, file: str) -> str:
             continue
         if "\0" not in text:
             text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z
-            return re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
+            for ending in ("\r\r\n", "\r\n", "\r") if "\r" in text else ():
+                text = text.replace(ending, "\n")
+            return text
     raise InputError(Fault("is not text in UTF-8, UTF-16 or Windows-1252, or is damaged. Save it as UTF-8.", file))
 
 
@@ -42,6 +44,17 @@ def _encodings(data: bytes) -> list[str]:
     if 4 * max(even, odd) > len(data[:400]):  # Latin letters in UTF-16: every other byte is zero
         return ["utf-16-le" if odd > even else "utf-16-be"]
     return ["utf-8", "cp1252"]
+
+
+def looks_garbled(data: bytes) -> bool:
+    """Whether bytes that `decode` takes for Windows-1252 are more like another code page, or partly UTF-8."""
+    if data.isascii() or len(_encodings(data)) == 1:
+        return False
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return bool(re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|[\x81-\x83]", data))
+    return False
 
 
 def tidy(text: str) -> str:
