@@ -44,6 +44,7 @@ class AdequacyProblem(SampledProblem):
     methods = ("nonsequential", "importance", "sequential", "conditional", "convolution")
     watched = ("lolp", "eens_mwh", "lolf")
     max_samples = 100_000_000
+    digits = 9  # which proof settles a state moves the last ones
     metrics = (
         Metric("total_cost", MONEY, "Investment plus interruption cost, for a year."),
         Metric("investment_cost", MONEY, "The annual cost of what is built."),

@@ -1,14 +1,15 @@
 """Looking for a dispatch within all limits. The search may give up; what it finds has been checked by a power flow.
 
-A bus is one number, its net injection. From −load up to capacity − load that sheds nothing. Above, load is shed.
+A bus is one number, its net injection. From −load up to its margin, capacity − load, that sheds nothing. Above the
+margin, load is shed.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..kernels import inlined, step
-from .network import INDEX, Network, Topology, power_flow, shift_factors
+from .network import INDEX, Network, power_flow, records, shift_factors
 
 TOLERANCE = 1e-7  # MW, as in HiGHS
 PRICE_TOLERANCE = 1e-8
@@ -17,209 +18,188 @@ ROUNDS = 24
 
 
 class Dispatch(NamedTuple):
-    """The state at hand, and room to work on one of its islands."""
+    """The state at hand, and the equations of one of its islands: the balance, then each branch held at its rating."""
 
-    capacity: np.ndarray
-    load: np.ndarray
-    injection: np.ndarray
-    flow: np.ndarray
-    surplus: np.ndarray  # summed at each island's first bus, as is the next
-    deficit: np.ndarray
-    low: np.ndarray  # the range that each injection must stay in
-    high: np.ndarray
-    weight: np.ndarray
+    buses: Any
     free: np.ndarray  # the buses that can still move
-
-
-class Equations(NamedTuple):
-    """What the injections must meet: the island's balance, and then each branch that is held at its rating."""
-
-    count: np.ndarray
-    branch: np.ndarray
     rows: np.ndarray
-    target: np.ndarray
-    gram: np.ndarray
-    answer: np.ndarray
+    equations: Any
 
 
-def new_dispatch(buses: int, branches: int) -> Dispatch:
-    arrays = {name: np.zeros(buses) for name in Dispatch._fields}
-    return Dispatch(**arrays | {"flow": np.zeros(branches), "free": np.zeros(buses, dtype=INDEX)})
-
-
-def new_equations(buses: int) -> Equations:
+def new_dispatch(buses: int) -> Dispatch:
     size = MOST_HELD + 1
-    whole = np.zeros(1, dtype=np.int64), np.zeros(size, dtype=np.int64)
-    return Equations(*whole, np.zeros((size, buses)), np.zeros(size), np.zeros((size, size)), np.zeros(size))
+    # An injection must stay from `low` to `high`. An island's first bus has its sums: `surplus`, `deficit` and `bound`.
+    fields = "capacity", "load", "margin", "injection", "low", "high", "weight", "shed", "surplus", "deficit", "bound"
+    column, square = (float, size), (float, (size, size))
+    equations = records(1, count=np.int64, branch=(np.int64, size), target=column, answer=column, gram=square)[0]
+    return Dispatch(
+        records(buses, **dict.fromkeys(fields, float)), np.zeros(buses, dtype=INDEX), np.zeros((size, buses)), equations
+    )
 
 
 @inlined
-def share_out(island: np.ndarray, dispatch: Dispatch) -> None:
+def share_out(nodes: Any, buses: Any) -> None:
     """Serve each bus from its own units, and scale down the surpluses or the deficits until each island balances."""
-    surplus, deficit = dispatch.surplus, dispatch.deficit
-    for bus in range(len(island)):
-        surplus[bus], deficit[bus] = 0.0, 0.0
-    for bus in range(len(island)):
-        net = dispatch.capacity[bus] - dispatch.load[bus]
-        surplus[island[bus]] += max(net, 0.0)
-        deficit[island[bus]] += max(-net, 0.0)
-    for bus in range(len(island)):
-        net, offered, wanted = dispatch.capacity[bus] - dispatch.load[bus], surplus[island[bus]], deficit[island[bus]]
-        dispatch.injection[bus] = net * min(offered, wanted) / max(offered if net > 0 else wanted, 1e-300)
+    for index, bus in enumerate(buses):
+        bus.margin, bus.surplus, bus.deficit = bus.capacity - bus.load, 0.0, 0.0
+        island = buses[nodes[index].island]
+        island.surplus += max(bus.margin, 0.0)
+        island.deficit += max(-bus.margin, 0.0)
+    for index, bus in enumerate(buses):
+        island = buses[nodes[index].island]
+        whole = island.surplus if bus.margin > 0 else island.deficit
+        bus.injection = bus.margin * min(island.surplus, island.deficit) / max(whole, 1e-300)
+        bus.bound = max(bus.deficit - bus.surplus, 0.0)
 
 
 @inlined
-def shed_at(dispatch: Dispatch, bus: int) -> float:
-    return max(dispatch.injection[bus] - (dispatch.capacity[bus] - dispatch.load[bus]), 0.0)
+def shed_at(bus: Any) -> float:
+    return max(bus.injection - bus.margin, 0.0)
 
 
 @inlined
-def confine(dispatch: Dispatch, bus: int, price: float) -> None:
-    """Keep a bus to the injections that are cheapest at a price, where generating costs 0 and shedding costs 1."""
-    least, most = -dispatch.load[bus], dispatch.capacity[bus]
-    low = least if price < PRICE_TOLERANCE else most + least if price < 1 + PRICE_TOLERANCE else most
-    high = least if price < -PRICE_TOLERANCE else most + least if price < 1 - PRICE_TOLERANCE else most
-    dispatch.low[bus], dispatch.high[bus] = low, high
-    dispatch.injection[bus] = min(max(dispatch.injection[bus], low), high)
+def cheapest(bus: Any, price: float) -> tuple[float, float]:
+    """The range of injections that cost least at a price, where generating costs 0 and shedding costs 1."""
+    low = -bus.load if price < PRICE_TOLERANCE else bus.margin if price < 1 + PRICE_TOLERANCE else bus.capacity
+    high = -bus.load if price < -PRICE_TOLERANCE else bus.margin if price < 1 - PRICE_TOLERANCE else bus.capacity
+    return low, high
 
 
 @inlined
-def balance(equations: Equations, island: np.ndarray, root: int) -> None:
-    """Start the equations afresh, for the island whose first bus is `root`."""
-    for bus in range(len(island)):
-        equations.rows[0, bus] = island[bus] == root
-    equations.count[0], equations.target[0] = 1, 0.0
+def confine(bus: Any, price: float) -> None:
+    bus.low, bus.high = cheapest(bus, price)
+    bus.injection = min(max(bus.injection, bus.low), bus.high)
 
 
 @step
-def hold(network: Network, topology: Topology, equations: Equations, branch: int, direction: float) -> None:
+def hold(network: Network, rows: np.ndarray, equations: Any, branch: int, direction: float) -> None:
     """Add the equation of a branch at its rating."""
-    index = equations.count[0]
-    shift_factors(network, topology, branch, equations.rows[index])
-    equations.branch[index], equations.target[index] = branch, np.copysign(network.rating[branch], direction)
-    equations.count[0] = index + 1
+    shift_factors(network, branch, rows[equations.count])
+    equations.branch[equations.count] = branch
+    equations.target[equations.count] = np.copysign(network.branches[branch].rating, direction)
+    equations.count += 1
 
 
 @step
-def solve_normal(equations: Equations, buses: np.ndarray, weight: np.ndarray) -> int:
-    """Solve (R W Rᵀ) y = `answer` in place, over some buses. Dependent rows are left out. Gives the rank."""
-    rows, gram, answer, count = equations.rows, equations.gram, equations.answer, equations.count[0]
-    rank = 0
-    for one in range(count):  # Cholesky's method without roots: D on the diagonal, L below it and L D above
+def solve_normal(rows: np.ndarray, equations: Any, buses: Any, chosen: np.ndarray) -> int:
+    """Solve (R W Rᵀ) y = `answer` in place, over the chosen buses. Dependent rows are left out. Gives the rank."""
+    gram, answer, rank = equations.gram, equations.answer, 0
+    for one in range(equations.count):  # Cholesky's method without roots: 1 / D on the diagonal, L below, L D above
         for other in range(one + 1):
             whole = 0.0
-            for bus in buses:
-                whole += weight[bus] * rows[one, bus] * rows[other, bus]
+            for bus in chosen:
+                whole += buses[bus].weight * rows[one, bus] * rows[other, bus]
             left = whole
             for earlier in range(other):
                 left -= gram[earlier, one] * gram[other, earlier]
             if other < one:
                 gram[other, one], gram[one, other] = left, left * gram[other, other]
                 answer[one] -= gram[one, other] * answer[other]
-            elif left > 1e-11 * whole and left * gram[0, 0] * one >= 1e-16 * one:
+            elif left > 1e-11 * whole and (one == 0 or left * gram[0, 0] > 1e-16):  # not just rounding
                 gram[one, one] = 1 / left
                 rank += 1
             else:
                 gram[one, one] = 0.0
-    for one in range(count - 1, -1, -1):
+    for one in range(equations.count - 1, -1, -1):
         answer[one] *= gram[one, one]
-        for later in range(one + 1, count):
+        for later in range(one + 1, equations.count):
             answer[one] -= gram[later, one] * answer[later]
     return rank
 
 
 @inlined
-def release(dispatch: Dispatch, equations: Equations) -> int:
+def _release(dispatch: Dispatch) -> int:
     """List the island's buses that have room to move, and count them."""
     count = 0
-    for bus in range(len(dispatch.free)):
-        dispatch.weight[bus] = dispatch.high[bus] - dispatch.low[bus]
-        dispatch.free[count] = bus
-        count += dispatch.weight[bus] * equations.rows[0, bus] > 0
+    for index, bus in enumerate(dispatch.buses):
+        bus.weight = (bus.high - bus.low) * dispatch.rows[0, index]
+        dispatch.free[count] = index
+        count += bus.weight > 0
     return count
 
 
 @inlined
-def _misses(dispatch: Dispatch, equations: Equations) -> float:
+def _misses(rows: np.ndarray, equations: Any, buses: Any) -> float:
     """Put what each equation lacks in `answer`, and give the most."""
     worst = 0.0
-    for index in range(equations.count[0]):
-        miss = equations.target[index]
-        for bus in range(len(dispatch.injection)):
-            miss -= equations.rows[index, bus] * dispatch.injection[bus]
-        equations.answer[index] = miss
+    for row in range(equations.count):
+        miss = equations.target[row]
+        for index, bus in enumerate(buses):
+            miss -= rows[row, index] * bus.injection
+        equations.answer[row] = miss
         worst = max(worst, abs(miss))
     return worst
 
 
-@inlined
-def _project(dispatch: Dispatch, equations: Equations) -> bool:
+@step
+def _project(dispatch: Dispatch) -> bool:
     """Meet the equations by least squares. A bus that reaches the end of its range stays, and the rest go on."""
-    free, count, idle = dispatch.free, release(dispatch, equations), 0
+    buses, free, rows, equations = dispatch
+    count, idle = _release(dispatch), 0
     for _ in range(ROUNDS):
-        if _misses(dispatch, equations) < TOLERANCE / 100:
+        if _misses(rows, equations, buses) < TOLERANCE / 100:
             return True
         if idle == 2:
             return False
-        solve_normal(equations, free[:count], dispatch.weight)
+        solve_normal(rows, equations, buses, free[:count])
         kept = 0
-        for bus in free[:count]:
-            push = 0.0
-            for index in range(equations.count[0]):
-                push += equations.answer[index] * equations.rows[index, bus]
-            wanted = dispatch.injection[bus] + dispatch.weight[bus] * push
-            dispatch.injection[bus] = min(max(wanted, dispatch.low[bus]), dispatch.high[bus])
-            free[kept] = bus
-            kept += dispatch.injection[bus] == wanted
+        for index in free[:count]:
+            bus, push = buses[index], 0.0
+            for row in range(equations.count):
+                push += equations.answer[row] * rows[row, index]
+            wanted = bus.injection + bus.weight * push
+            bus.injection = min(max(wanted, bus.low), bus.high)
+            free[kept] = index
+            kept += bus.injection == wanted
         idle += kept == count
         count = kept
     return False
 
 
 @inlined
-def worst_overload(network: Network, topology: Topology, flow: np.ndarray, root: int) -> int:
-    """The island's branch that is furthest over its rating, or -1."""
+def worst_overload(branches: Any, nodes: Any, root: int) -> int:
+    """The branch that is furthest over its rating in the island whose first bus is `root`, or -1."""
     worst, most = -1, TOLERANCE
-    for branch in range(len(flow)):
-        excess = abs(flow[branch]) - network.rating[branch]
-        if excess > most and topology.island[network.start[branch]] == root:
-            worst, most = branch, excess
+    for index, branch in enumerate(branches):
+        excess = abs(branch.flow) - branch.rating
+        if excess > most and nodes[branch.start].island == root:
+            worst, most = index, excess
     return worst
 
 
 @step
-def relieve(network: Network, topology: Topology, dispatch: Dispatch, equations: Equations, root: int) -> bool:
+def relieve(network: Network, dispatch: Dispatch, root: int) -> bool:
     """Meet the equations, and hold one overloaded branch after another at its rating until none is left."""
-    while _project(dispatch, equations):
-        if not network.limited:
+    while _project(dispatch):
+        if not network.topology.rated:
             return True
-        power_flow(network, topology, dispatch.injection, dispatch.flow)
-        branch = worst_overload(network, topology, dispatch.flow, root)
+        power_flow(network.branches, network.ties, network.nodes, network.entries, dispatch.buses)
+        branch = worst_overload(network.branches, network.nodes, root)
         if branch < 0:
             return True
-        if equations.count[0] > MOST_HELD:
+        if dispatch.equations.count > MOST_HELD:
             break
-        hold(network, topology, equations, branch, dispatch.flow[branch])
+        hold(network, dispatch.rows, dispatch.equations, branch, network.branches[branch].flow)
     return False
 
 
 @inlined
-def pin_in_order(dispatch: Dispatch, equations: Equations, order: np.ndarray) -> bool:
+def pin_in_order(dispatch: Dispatch, order: np.ndarray) -> bool:
     """Move the curtailment of an optimal dispatch to the first buses that could take it at no more cost.
 
     False if there was no choice. Otherwise the dispatch is the one that the priorities ask for, if it can be relieved.
     """
-    count, choices, left = release(dispatch, equations), 0, 0.0
-    for bus in dispatch.free[:count]:
-        if dispatch.low[bus] == dispatch.capacity[bus] - dispatch.load[bus]:
+    buses, free, rows, equations = dispatch
+    count, choices, left = _release(dispatch), 0, 0.0
+    for index in free[:count]:
+        if buses[index].low == buses[index].margin:
             choices += 1
-            left += shed_at(dispatch, bus)
-    if choices < 2 or solve_normal(equations, dispatch.free[:count], dispatch.weight) == count:
+            left += shed_at(buses[index])
+    if choices < 2 or solve_normal(rows, equations, buses, free[:count]) == count:
         return False
-    for bus in order:
-        movable = dispatch.weight[bus] * equations.rows[0, bus] > 0
-        if movable and dispatch.low[bus] == dispatch.capacity[bus] - dispatch.load[bus]:
-            shed = min(left, dispatch.load[bus])
-            left -= shed
-            dispatch.low[bus] = dispatch.high[bus] = dispatch.injection[bus] = dispatch.low[bus] + shed
+    for index in order:
+        bus = buses[index]
+        if bus.weight > 0 and bus.low == bus.margin:
+            bus.low = bus.high = bus.injection = bus.margin + min(left, bus.load)
+            left -= min(left, bus.load)
     return True

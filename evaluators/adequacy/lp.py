@@ -43,6 +43,12 @@ class Basis(NamedTuple):
     sheds: np.ndarray  # which of the two, for each of them
 
 
+class Split(NamedTuple):
+    shed: np.ndarray
+    flow: np.ndarray  # the way that each branch had to be at its rating, or 0
+    price: np.ndarray  # at each bus, one that would confine it as the split did
+
+
 class CurtailmentLP:
     """One warm HiGHS model, for one thread."""
 
@@ -75,32 +81,33 @@ class CurtailmentLP:
         (marginal,) = (generates | sheds).nonzero()
         return Basis((priced & (self.upper[self.flow] > 0)).nonzero()[0], marginal, sheds[marginal])
 
-    def split(self) -> np.ndarray:
+    def split(self) -> Split:
         """The last state's curtailment by bus: as much as possible at the first in `shed_order`, then at the next.
 
         Fixing every variable that has a reduced cost leaves just the optimal solutions, so each step holds the last.
         """
-        lower, upper, load = self.lower.copy(), self.upper.copy(), self.upper[self.served]
-        waiting, served = self.grid.shed_order, self.columns[self.served]
+        load, served, waiting = self.upper[self.served], self.columns[self.served], self.grid.shed_order
+        side = np.zeros(len(self.columns))  # 1 where a variable is fixed at its upper bound, and -1 at its lower
         try:
             while True:
                 solution = self.highs.getSolution()
-                value = np.array(solution.col_value)[self.columns]
-                priced = np.abs(np.array(solution.col_dual)[self.columns]) > PRICED
-                lower[priced] = upper[priced] = value[priced]
-                shed = np.clip(load - value[self.served], 0, load)
-                waiting = waiting[upper[self.served][waiting] > lower[self.served][waiting]]
-                # Those at the head that shed everything already can do no better.
-                done = np.logical_and.accumulate(shed[waiting] > load[waiting] - 1e-9)
-                upper[self.served][waiting[done]] = 0
-                waiting = waiting[~done]
+                cost = np.array(solution.col_dual)[self.columns]
+                side -= np.sign(cost) * ((side == 0) & (np.abs(cost) > PRICED) & (self.upper < np.inf))
+                shed = np.clip(load - np.array(solution.col_value)[served], 0, load)
+                waiting = waiting[side[self.served][waiting] == 0]
+                dark = np.logical_and.accumulate(shed[waiting] > load[waiting] - 1e-9)  # they can shed no more
+                side[self.served][waiting[dark]], waiting = -1, waiting[~dark]
                 if shed[waiting[1:]].sum() < 1e-9:
-                    return shed
+                    side[self.served][waiting[1:]] = 1
+                    break
                 self.highs.changeColsCost(len(served), served, (served == served[waiting[0]]).astype(float))
-                self._solve(lower, upper)
+                self._solve(np.where(side > 0, self.upper, self.lower), np.where(side < 0, self.lower, self.upper))
                 waiting = waiting[1:]
         finally:
             self.highs.changeColsCost(len(served), served, np.full(len(served), -1.0))
+        generation, serving = side[self.generation], side[self.served]
+        price = np.where(generation <= 0, generation, np.where(serving > 0, 0.5, 1 - serving))
+        return Split(shed, side[self.flow] * (self.upper[self.flow] > 0), price)
 
     def _solve(self, lower: np.ndarray, upper: np.ndarray) -> None:
         self.highs.changeColsBounds(len(self.columns), self.columns, lower, upper)

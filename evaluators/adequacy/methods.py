@@ -54,7 +54,9 @@ class Sampler:
         for batch in self.draw(key, blocks):
             for built, means in zip(plans, values[:, done : done + batch.blocks], strict=True):
                 screen.build(built)
-                shed, by_bus = screen.split(batch.states, batch.weight if detail else batch.weight[:0])
+                shed, by_bus = (
+                    screen.split(batch.states, batch.weight) if detail else (screen.curtailment(batch.states), 0)
+                )
                 failed = np.flatnonzero(shed > FAILURE_MW)
                 weight, block = batch.weight[failed], failed // (len(shed) // batch.blocks)
                 tests = weight, weight * shed[failed], self.frequency(screen, built, batch, failed)

@@ -1,10 +1,13 @@
 """The DC power flow of any topology, from sparse LDLᵀ factors whose pattern is worked out once.
 
-The unknowns are an angle for each bus and a flow for each tie, a branch with too little reactance to divide by.
+The unknowns, or nodes, are an angle for each bus and a flow for each tie: a branch with too little reactance to divide
+by. A tie stands as a branch of typical reactance, beside a second path that makes up the difference.
+
+The screen's data are arrays of records. numba passes each array as seven arguments, so fewer compile faster.
 """
 
 import heapq
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,37 +20,27 @@ WEAKEST_PIVOT = 1e-6  # of the susceptances that meet at its bus
 KEPT_ROWS = 256
 
 
+def records(count: int, /, **fields: Any) -> Any:
+    """An array of records. Each field is given as its type, and starts at zero, or as its values."""
+    kinds = [(name, field.dtype if isinstance(field, np.ndarray) else field) for name, field in fields.items()]
+    table = np.zeros(count, np.dtype(kinds, align=True))
+    for name, field in fields.items():
+        if isinstance(field, np.ndarray):
+            table[name] = field
+    return table
+
+
 class Network(NamedTuple):
-    start: np.ndarray  # each branch's buses
-    end: np.ndarray
-    susceptance: np.ndarray  # a tie stands as a typical branch, beside a second path that makes up the difference
-    rating: np.ndarray
-    entry: np.ndarray  # where each branch stands in `lower`
-    ties: np.ndarray  # each tie's branch, and where its two ends stand in `lower`
-    tie_reactance: np.ndarray  # of that second path
-    pointer: np.ndarray  # the entries of each column of L, in the order of elimination
-    row: np.ndarray
-    column: np.ndarray
-    order: np.ndarray
-    turn: np.ndarray  # of each unknown in that order
-    limited: bool  # whether any branch has a rating
+    """The branches, and the factors for those that are `up`."""
 
-
-class Topology(NamedTuple):
-    """The factors for one set of branches in service."""
-
-    up: np.ndarray
-    key: np.ndarray  # of the set that is factored
-    flags: np.ndarray
-    island: np.ndarray  # for each bus, the first bus of its island
-    lower: np.ndarray
-    pivot: np.ndarray  # inverted
-    angle: np.ndarray  # scratch, one for each unknown
-    shift_key: np.ndarray  # the rows of the PTDF that were last asked for
-    shift: np.ndarray
-
-
-SOUND, LOOPED = range(2)  # flags: the factors can be trusted; ties form a loop, so their flows are not unique
+    branches: Any
+    ties: Any
+    nodes: Any
+    order: np.ndarray  # in which they are eliminated
+    entries: Any  # of L, column by column in that order
+    topology: Any
+    shift: np.ndarray  # the rows of the PTDF that were last asked for
+    shift_key: np.ndarray
 
 
 def typical_reactance(grid: Grid) -> float:
@@ -63,23 +56,44 @@ def build_network(grid: Grid) -> Network:
     order, below = _eliminate(buses, ends, [ends[branch] for branch in ties])
     turn = np.argsort(order)
     entries = [(row, node) for node in order for row in sorted(below[node], key=turn.__getitem__)]
-    entry = {pair: index for index, (row, node) in enumerate(entries) for pair in ((row, node), (node, row))}
-    tie_entries = [[branch, *(entry[buses + tie, bus] for bus in ends[branch])] for tie, branch in enumerate(ties)]
-    return Network(
-        start=grid.from_bus.astype(INDEX),
-        end=grid.to_bus.astype(INDEX),
-        susceptance=1 / np.where(is_tie, 1, reactance),
-        rating=grid.rating_mw.astype(float),
-        entry=np.array([entry[pair] for pair in ends], dtype=INDEX),
-        ties=np.array(tie_entries, dtype=INDEX).reshape(-1, 3),
-        tie_reactance=reactance[is_tie] / (1 - reactance[is_tie]),
-        pointer=np.cumsum([0, *(len(below[node]) for node in order)]).astype(INDEX),
-        row=np.array([row for row, _ in entries], dtype=INDEX),
-        column=np.array([node for _, node in entries], dtype=INDEX),
+    place = {pair: index for index, (row, node) in enumerate(entries) for pair in ((row, node), (node, row))}
+    rows, columns = np.array(entries, dtype=INDEX).reshape(-1, 2).T
+    edges = np.cumsum([0, *(len(below[node]) for node in order)]).astype(INDEX)
+
+    def tie_entries(side: int) -> np.ndarray:
+        return np.array([place[buses + tie, ends[branch][side]] for tie, branch in enumerate(ties)], dtype=INDEX)
+
+    network = Network(
+        branches=records(
+            len(ends),
+            start=grid.from_bus.astype(INDEX),
+            end=grid.to_bus.astype(INDEX),
+            entry=np.array([place[pair] for pair in ends], dtype=INDEX),
+            up=bool,
+            is_tie=is_tie,
+            susceptance=1 / np.where(is_tie, 1, reactance),
+            rating=grid.rating_mw,
+            flow=float,
+        ),
+        ties=records(
+            len(ties),
+            branch=np.array(ties, dtype=INDEX),
+            node=np.arange(buses, len(order), dtype=INDEX),
+            start_entry=tie_entries(0),
+            end_entry=tie_entries(1),
+            reactance=reactance[is_tie] / (1 - reactance[is_tie]),
+        ),
+        # A bus's `island` is the first bus in it. `first` and `last` bound a node's column of entries.
+        nodes=records(len(order), first=edges[turn], last=edges[turn + 1], island=INDEX, pivot=float, angle=float),
         order=np.array(order, dtype=INDEX),
-        turn=turn.astype(INDEX),
-        limited=bool(np.isfinite(grid.rating_mw).any()),
+        entries=records(len(entries), row=rows, column=columns, value=float),
+        # The factors are `sound` unless a pivot was too weak. Ties in a loop have no one flow.
+        topology=records(1, key=np.uint64, sound=bool, looped=bool, rated=bool)[0],
+        shift=np.zeros((min(KEPT_ROWS, len(ends)), buses)),
+        shift_key=np.zeros(min(KEPT_ROWS, len(ends)), dtype=np.uint64),
     )
+    network.topology["rated"] = np.isfinite(grid.rating_mw).any()
+    return network
 
 
 def _eliminate(buses: int, ends: list[tuple[int, int]], ties: list[tuple[int, int]]) -> tuple[list[int], list[set]]:
@@ -103,29 +117,14 @@ def _eliminate(buses: int, ends: list[tuple[int, int]], ties: list[tuple[int, in
     return list(gone), neighbors
 
 
-def new_topology(network: Network, buses: int) -> Topology:
-    unknowns, rows = len(network.order), min(KEPT_ROWS, len(network.start))
-    return Topology(
-        up=np.ones(len(network.start), dtype=bool),
-        key=np.zeros(1, dtype=np.uint64),
-        flags=np.zeros(2, dtype=bool),
-        island=np.zeros(buses, dtype=INDEX),
-        lower=np.zeros(len(network.row)),
-        pivot=np.zeros(unknowns),
-        angle=np.zeros(unknowns),
-        shift_key=np.zeros(rows, dtype=np.uint64),
-        shift=np.zeros((rows, buses)),
-    )
-
-
 @inlined
-def _join(parent: np.ndarray, one: int, other: int) -> bool:
-    """Merge the sets of two buses under the lowest. False if they were one already."""
-    while parent[one] != parent[other]:
-        if parent[one] < parent[other]:
+def _join(nodes: Any, one: int, other: int) -> bool:
+    """Merge the islands of two buses, by Rem's method. False if they were one already."""
+    while nodes[one].island != nodes[other].island:
+        if nodes[one].island < nodes[other].island:
             one, other = other, one
-        above = parent[one]
-        parent[one] = parent[other]
+        above = nodes[one].island
+        nodes[one].island = nodes[other].island
         if above == one:
             return True
         one = above
@@ -133,105 +132,96 @@ def _join(parent: np.ndarray, one: int, other: int) -> bool:
 
 
 @step
-def factor(network: Network, topology: Topology) -> None:
-    """Find the islands of the branches that are `up`, and factor their matrix with one bus of each grounded."""
-    island, lower, pivot, scale = topology.island, topology.lower, topology.pivot, topology.angle
-    buses = len(island)
-    for index in range(len(lower)):
-        lower[index] = 0.0
-    for bus in range(buses):
-        island[bus], pivot[bus], scale[bus] = bus, 0.0, 0.0
-    topology.flags[SOUND], topology.flags[LOOPED] = True, False
-    for tie in range(len(network.ties)):
-        branch, reactance = network.ties[tie, 0], network.tie_reactance[tie]
-        pivot[buses + tie], scale[buses + tie] = 1.0, TIE
-        if not topology.up[branch]:
-            continue
-        if reactance == 0 and not _join(island, network.start[branch], network.end[branch]):
-            topology.flags[LOOPED] = True
-            continue
-        pivot[buses + tie] = -reactance
-        lower[network.ties[tie, 1]], lower[network.ties[tie, 2]] = 1.0, -1.0
-    for branch in range(len(network.start)):
-        if topology.up[branch]:
-            start, end, susceptance = network.start[branch], network.end[branch], network.susceptance[branch]
-            _join(island, start, end)
-            lower[network.entry[branch]] -= susceptance
-            pivot[start] += susceptance
-            pivot[end] += susceptance
-            scale[start] += abs(susceptance)
-            scale[end] += abs(susceptance)
-    for bus in range(buses):
-        island[bus] = island[island[bus]]
-        if island[bus] == bus:
-            pivot[bus] += 1 + 2 * scale[bus]
-    _decompose(network, topology)
+def factor(network: Network) -> None:
+    """Find the islands of the branches that are up, and factor their matrix with one bus of each grounded."""
+    nodes, entries, topology = network.nodes, network.entries, network.topology
+    for entry in entries:
+        entry.value = 0.0
+    for index, node in enumerate(nodes):  # for now, `angle` is the scale that a pivot is judged by
+        node.island, node.pivot, node.angle = index, 0.0, TIE
+    topology.looped = False
+    for tie in network.ties:
+        branch = network.branches[tie.branch]
+        if branch.up and (tie.reactance != 0 or _join(nodes, branch.start, branch.end)):
+            nodes[tie.node].pivot = -tie.reactance
+            entries[tie.start_entry].value, entries[tie.end_entry].value = 1.0, -1.0
+        else:
+            nodes[tie.node].pivot = 1.0
+            topology.looped |= branch.up
+    for branch in network.branches:
+        if branch.up:
+            _join(nodes, branch.start, branch.end)
+            entries[branch.entry].value -= branch.susceptance
+            for node in (nodes[branch.start], nodes[branch.end]):
+                node.pivot += branch.susceptance
+                node.angle += abs(branch.susceptance)
+    for bus in range(len(nodes) - len(network.ties)):
+        nodes[bus].island = nodes[nodes[bus].island].island
+        if nodes[bus].island == bus:
+            nodes[bus].pivot += 1 + 2 * nodes[bus].angle
+    topology.sound = _decompose(nodes, network.order, entries)
 
 
 @inlined
-def _decompose(network: Network, topology: Topology) -> None:
-    row, lower, pivot = network.row, topology.lower, topology.pivot
-    for turn in range(len(network.order)):
-        node, last = network.order[turn], network.pointer[turn + 1]
-        if not abs(pivot[node]) > WEAKEST_PIVOT * topology.angle[node]:  # as when a capacitor cancels a line
-            topology.flags[SOUND] = False
-            return
-        pivot[node] = 1 / pivot[node]
-        for entry in range(network.pointer[turn], last):
-            multiplier = lower[entry] * pivot[node]
-            pivot[row[entry]] -= multiplier * lower[entry]
-            target = network.pointer[network.turn[row[entry]]]
-            for later in range(INDEX(entry + 1), last):
-                while row[target] != row[later]:
+def _decompose(nodes: Any, order: np.ndarray, entries: Any) -> bool:
+    """Leave L in the entries, and each pivot inverted. False at a weak pivot, as where a capacitor cancels a line."""
+    for index in order:
+        node = nodes[index]
+        if not abs(node.pivot) > WEAKEST_PIVOT * node.angle:
+            return False
+        node.pivot = 1 / node.pivot
+        for place in range(node.first, node.last):
+            entry = entries[place]
+            multiplier, target = entry.value * node.pivot, nodes[entry.row].first
+            nodes[entry.row].pivot -= multiplier * entry.value
+            for later in range(INDEX(place + 1), node.last):
+                while entries[target].row != entries[later].row:
                     target = INDEX(target + 1)
-                lower[target] -= multiplier * lower[later]
-            lower[entry] = multiplier
+                entries[target].value -= multiplier * entries[later].value
+            entry.value = multiplier
+    return True
 
 
 @inlined
-def _solve(network: Network, topology: Topology) -> None:
-    """Turn the injections in `angle` into angles."""
-    row, column, lower, angle = network.row, network.column, topology.lower, topology.angle
-    for entry in range(len(row)):
-        angle[row[entry]] -= lower[entry] * angle[column[entry]]
-    for node in range(len(angle)):
-        angle[node] *= topology.pivot[node]
-    for back in range(len(row)):
-        entry = INDEX(len(row) - 1 - back)
-        angle[column[entry]] -= lower[entry] * angle[row[entry]]
+def _solve(nodes: Any, entries: Any) -> None:
+    """Turn the injections that stand in `angle` into angles."""
+    for entry in entries:
+        nodes[entry.row].angle -= entry.value * nodes[entry.column].angle
+    for node in nodes:
+        node.angle *= node.pivot
+    for back in range(len(entries)):
+        entry = entries[INDEX(len(entries) - 1 - back)]
+        nodes[entry.column].angle -= entry.value * nodes[entry.row].angle
 
 
-@inlined
-def power_flow(network: Network, topology: Topology, injection: np.ndarray, flow: np.ndarray) -> None:
+@step
+def power_flow(branches: Any, ties: Any, nodes: Any, entries: Any, buses: Any) -> None:
     """The flows of injections that balance in each island."""
-    angle, buses = topology.angle, len(injection)
-    for bus in range(buses):
-        angle[bus] = injection[bus]
-    for tie in range(len(network.ties)):
-        angle[buses + tie] = 0.0
-    _solve(network, topology)
-    for branch in range(len(flow)):
-        difference = angle[network.start[branch]] - angle[network.end[branch]]
-        flow[branch] = topology.up[branch] * network.susceptance[branch] * difference
-    for tie in range(len(network.ties)):
-        flow[network.ties[tie, 0]] += angle[buses + tie]
+    for index, bus in enumerate(buses):
+        nodes[index].angle = bus.injection
+    for tie in ties:
+        nodes[tie.node].angle = 0.0
+    _solve(nodes, entries)
+    for branch in branches:
+        branch.flow = branch.up * branch.susceptance * (nodes[branch.start].angle - nodes[branch.end].angle)
+    for tie in ties:
+        branches[tie.branch].flow += nodes[tie.node].angle
 
 
 @inlined
-def shift_factors(network: Network, topology: Topology, branch: int, factors: np.ndarray) -> None:
+def shift_factors(network: Network, index: int, factors: np.ndarray) -> None:
     """A branch's row of the PTDF: its flow for each MW that a bus injects."""
-    slot, key = branch % len(topology.shift), topology.key[0] + np.uint64(branch)
-    angle, buses = topology.angle, len(topology.island)
-    if topology.shift_key[slot] != key:
-        for node in range(buses):
-            angle[node] = 0.0
-        for tie in range(len(network.ties)):
-            angle[buses + tie] = 1.0 if network.ties[tie, 0] == branch else 0.0
-        angle[network.start[branch]] = network.susceptance[branch]
-        angle[network.end[branch]] = -network.susceptance[branch]
-        _solve(network, topology)
-        for bus in range(buses):
-            topology.shift[slot, bus] = angle[bus]
-        topology.shift_key[slot] = key
-    for bus in range(buses):
-        factors[bus] = topology.shift[slot, bus]
+    slot, key = index % len(network.shift), network.topology.key + np.uint64(index)
+    nodes, branch, kept = network.nodes, network.branches[index], network.shift[slot]
+    if network.shift_key[slot] != key:
+        for node in nodes:
+            node.angle = 0.0
+        for tie in network.ties:
+            nodes[tie.node].angle = tie.branch == index
+        nodes[branch.start].angle, nodes[branch.end].angle = branch.susceptance, -branch.susceptance
+        _solve(nodes, network.entries)
+        for bus in range(len(kept)):
+            kept[bus] = nodes[bus].angle
+        network.shift_key[slot] = key
+    for bus in range(len(kept)):
+        factors[bus] = kept[bus]
