@@ -11,10 +11,11 @@ from .. import __version__
 from ..systems.errors import InputError, SolverError
 from .browsing import list_all, new
 from .console import BAD_INPUT, INTERRUPTED, say
+from .importing import import_file
 from .studying import evaluate, run
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-COMMANDS = {"list": list_all, "new": new, "evaluate": evaluate, "run": run}
+COMMANDS = {"list": list_all, "new": new, "evaluate": evaluate, "run": run, "import": import_file}
 for name, command in COMMANDS.items():
     app.command(name)(command)
 

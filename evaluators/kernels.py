@@ -40,6 +40,11 @@ def step(function: F) -> F:
     return njit(nogil=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
 
 
+def pasted(function: F) -> F:
+    """A large step with one caller. numba copies its source there, and so optimizes what it calls only once."""
+    return njit(inline="always")(function)
+
+
 class _CompileNotice(event.Listener):
     def on_start(self, event: object) -> None:
         announce("Compiling. This happens on the first run only.")

@@ -109,9 +109,13 @@ class PlanningProblem(Problem):
 
     def genes(self, X: Any) -> np.ndarray:
         """Whole genes within their ranges, from whatever an algorithm proposes."""
-        if isinstance(X, np.ndarray) and X.dtype == GENE:
+        X = np.asarray(X)
+        if X.dtype == GENE:  # from our own operators, which keep the ranges
             return np.ascontiguousarray(X)
-        return np.clip(np.rint(np.asarray(X, dtype=float)), self.xl, self.xu).astype(GENE, order="C")
+        if X.dtype.kind in "iub":
+            X = X.astype(GENE, order="C")
+            return np.minimum(np.maximum(X, self.xl.astype(GENE), out=X), self.xu.astype(GENE), out=X)
+        return np.clip(np.rint(X.astype(float)), self.xl, self.xu).astype(GENE, order="C")
 
     def restated(self, objectives: Sequence[str] | None = None, limits: Limits | None = None) -> Self:
         """A copy with other objectives or limits, which remembers nothing of any search."""

@@ -36,7 +36,7 @@ class Estimate:
 
 
 class SampledProblem(PlanningProblem):
-    """A subclass defines `sample` and `derive`. For a method without noise it clears `noisy` and overrides `measure`."""
+    """A subclass defines `sample` and `derive`. For an exact method it clears `noisy` and overrides `measure`."""
 
     watched: ClassVar[tuple[str, ...]]  # the metrics that must reach `precision`
     max_samples: ClassVar[int] = 20_000_000

@@ -131,7 +131,7 @@ class SparesProblem(SampledProblem):
 
     def counts(self) -> dict[str, float]:
         fleet = self.fleet
-        load = float(fleet.by_year(fleet.load_mw)[0])
+        load = round(float(fleet.by_year(fleet.load_mw)[0]), 3)
         return {"transformers": fleet.count.sum(), "load_mw": load, "spares": fleet.spares, "mobiles": fleet.mobiles}
 
     # Scoring

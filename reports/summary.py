@@ -10,6 +10,8 @@ from ..studies import Result
 from .parts import Listing, Part
 from .words import count, estimate, heading, number, percent
 
+WEAK_GAP = 0.1  # a wider gap says more about the bound than about the plan
+
 
 def title(result: Result) -> str:
     return result.settings.get("title") or f"A study of {result.question}"
@@ -55,12 +57,12 @@ def certainty(result: Result) -> str:
         how = f"(solver {run['solver']}, {method}{work})"
         if result.status == "infeasible":
             claim = f"No plan within the limits was found {how}."
-        elif result.gap is not None:
-            claim = (
-                f"Proven within {percent(result.gap)} of the optimum, whose bound is {number(result.bound, 6)} {how}."
-            )
+        elif result.gap is not None and result.gap <= WEAK_GAP:
+            claim = f"Proven within {percent(result.gap)} of the optimum, by the bound {number(result.bound, 6)} {how}."
         else:
             claim = f"The best found, with no proof that none is better {how}."
+            if result.bound is not None:
+                claim += f" The only bound known is a loose one: {number(result.bound, 6)}."
     if run["samples"]:
         fresh = "" if result.status == "evaluated" else " that the search never saw"
         claim += f" The figures come from {count(run['samples'], 'sample')}{fresh}; ± is one standard error."
@@ -108,7 +110,12 @@ def _metrics(result: Result) -> Listing:
         columns["baseline"] = [_figure(result.baseline, name) for name in names]
     if limits := result.settings["limits"]:
         columns["limit"] = [_limit(result, name, limits[name]) if name in limits else "" for name in names]
-    return Listing("", pd.DataFrame(columns), numeric=["plan", "baseline", "limit"])
+    return Listing(
+        "",
+        pd.DataFrame(columns),
+        "Costs are in the currency of the study's prices.",
+        numeric=["plan", "baseline", "limit"],
+    )
 
 
 def _limit(result: Result, name: str, bound: Any) -> str:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...systems.spares import Duration, Shape
-from ..kernels import inlined
-from ..streams import Key, branch, exponential, uniform
+from ..kernels import inlined, step
+from ..streams import Key, branch, exponential, fraction, uniform
 
 # Each failure has a ticket, the key of its own random numbers. These are their places.
 LEAD_TIME, WORK, PICKUP, LIFE, NEXT_TICKET = 0, 2, 4, 6, 8
@@ -57,6 +57,12 @@ def draw(duration: Duration, ticket: Key, place: int) -> float:
         return a
     if shape == _UNIFORM:
         return a + (b - a) * uniform(ticket, place)
+    return _draw_unbounded(shape, a, b, ticket, place)
+
+
+@step
+def _draw_unbounded(shape: int, a: float, b: float, ticket: Key, place: int) -> float:
+    """Kept out of line, so that the loops that draw stay small."""
     unit = exponential(ticket, place)
     if shape == _EXPONENTIAL:
         return a * unit
@@ -82,7 +88,7 @@ def draw_shocks(hazards: Hazards, key: Key, history: History) -> None:
         if time >= hazards.horizon:
             break
         ticket = branch(key, 2 * count + 1)
-        share = uniform(ticket, NEXT_TICKET)
+        share = fraction(ticket)
         point, risk = share * hazards.rate, hazards.guide[int(share * len(hazards.guide))]
         while point > hazards.edges[risk + 1]:
             risk += 1

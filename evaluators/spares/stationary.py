@@ -8,8 +8,9 @@ import numpy as np
 
 from ...systems.errors import Fault, InputError
 
-NEGLIGIBLE = 1e-13
+NEGLIGIBLE = 1e-12
 MOST_STATES = 30_000
+DIRECT = 2_000  # states
 LAYERS = 12  # of new states between two solutions
 
 S = TypeVar("S", bound=Hashable)
@@ -37,8 +38,7 @@ def stationary(start: S, moves: Callable[[S], Iterable[tuple[float, S]]]) -> tup
             edge = {state: min(chance, 1.0) for state, chance in guess.items() if chance > NEGLIGIBLE}
             index |= {state: place for place, state in enumerate(edge, len(index))}
             if len(index) > MOST_STATES:
-                cure = f"needs more than {MOST_STATES:,} states for this fleet and stock. Use simulation."
-                raise InputError(Fault(cure, key="method.name", value="markov"))
+                raise _too_large()
         if len(index) == known:
             return list(index), chances
         chances = _solve([[(rate, index.get(after, 0)) for rate, after in exits[state]] for state in index])
@@ -46,13 +46,29 @@ def stationary(start: S, moves: Callable[[S], Iterable[tuple[float, S]]]) -> tup
 
 def _solve(exits: list[list[tuple[float, int]]]) -> np.ndarray:
     """Balance the flows. What leaves the known states has been sent back to the first, so that none is a trap."""
-    from scipy.sparse import coo_array, diags_array
-    from scipy.sparse.linalg import spsolve
+    from scipy import sparse
+    from scipy.sparse.linalg import LinearOperator, gmres, splu
 
+    size = len(exits)
     rates, targets = zip(*(move for moves in exits for move in moves), strict=True)
-    sources = np.repeat(np.arange(len(exits)), [len(moves) for moves in exits])
-    flows = coo_array((rates, (targets, sources)), shape=(len(exits), len(exits))).tocsc()
-    # The leak keeps the system regular where the first state is all but never visited.
-    balance = (diags_array(flows.sum(axis=0) * (1 + 1e-14)) - flows).tocsc()
-    weights = np.concatenate([[1.0], spsolve(balance[1:, 1:], flows[1:, [0]].toarray().ravel())])
-    return np.maximum(weights, 0) / weights.sum()
+    sources = np.repeat(np.arange(size), [len(moves) for moves in exits])
+    flows = sparse.coo_array((rates, (targets, sources)), shape=(size, size)).tocsc()
+    outflow = flows.sum(axis=0)
+    # One balance follows from the others, so the first says instead that the chances add up to 1.
+    balance = sparse.vstack([np.ones((1, size)), (sparse.diags_array(outflow) - flows).tocsr()[1:]], format="csc")
+    first = np.eye(1, size)[0]
+    if size <= DIRECT:
+        return np.maximum(splu(balance).solve(first), 0)
+    # The factors of a larger chain fill in. Sweeps of Gauss and Seidel, down and then up, guide an iteration instead.
+    down, up = (splu(half(balance, format="csc"), "NATURAL", 0) for half in (sparse.tril, sparse.triu))
+    diagonal = balance.diagonal()
+    sweeps = LinearOperator(balance.shape, lambda error: up.solve(diagonal * down.solve(error)))
+    chances, failed = gmres(balance, first, M=sweeps, rtol=1e-12, restart=80, maxiter=10)
+    if failed:
+        raise _too_large()
+    return np.maximum(chances, 0)
+
+
+def _too_large() -> InputError:
+    cure = "has too many states for this fleet and stock. Use simulation."
+    return InputError(Fault(cure, key="method.name", value="markov"))
