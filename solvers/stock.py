@@ -9,6 +9,7 @@ from pymoo.algorithms.soo.nonconvex import de, ga, pso
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.initialization import Initialization
 from pymoo.core.mating import Mating
+from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.termination import Termination
 from pymoo.operators.crossover.sbx import SBX
@@ -21,6 +22,7 @@ from ..systems.settings import Amount, Positive, PositiveCount, Settings, parse
 Share = Annotated[Amount, Field(le=1)]
 Size = Annotated[PositiveCount, Field(ge=4, le=10_000)]
 MATINGS = 4  # tries to fill a generation with distinct plans; pymoo's 100 would take seconds where there are few
+SHAKEN = 4  # genes of a particle, on average
 
 
 class Generations(Settings):
@@ -111,14 +113,29 @@ class DE(_Stock, de.DE):
 
 
 class PSO(_Stock, pso.PSO):
-    """Particle swarm, with adaptive weights."""
+    """Particle swarm, with the usual constriction weights. pymoo's adaptive ones divide by the range of a fixed gene."""
 
     class Parameters(Generations):
-        velocity: Annotated[Positive, Field(le=1)] = 1.0
-        """The longest step, as a share of a gene's range. Under 0.5, rounding keeps a binary gene from changing."""
+        inertia: Share = 0.73
+        """w, the share of its velocity that a particle keeps."""
+        attraction: Annotated[Positive, Field(le=4)] = 1.5
+        """c1 and c2, the pull of a particle's own best and of the swarm's."""
 
     def _arguments(self) -> dict[str, Any]:
-        return {"max_velocity_rate": self.parameters.velocity}
+        # A step must be able to span a gene's range, or rounding keeps a binary gene from ever changing.
+        weights = {"w": self.parameters.inertia} | dict.fromkeys(["c1", "c2"], self.parameters.attraction)
+        return weights | {"adaptive": False, "max_velocity_rate": 1.0}
+
+    def _infill(self) -> Population:
+        """Rounding undoes pymoo's own small shake. So a particle that lands on a known best has genes drawn anew."""
+        particles, rng = super()._infill(), self.random_state
+        landed = adapters.DuplicateElimination().do(particles, self.pop, return_indices=True)[2]
+        if landed:
+            X, low, high = particles[landed].get("X"), self.operators.xl, self.operators.xu
+            shaken = rng.random(X.shape) * len(self.operators.free) < SHAKEN
+            particles[landed].set("X", np.where(shaken, rng.integers(low, high, X.shape, endpoint=True), X))
+            self.repair(self.problem, particles[landed])
+        return particles
 
 
 class _Settled(Termination):
