@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -12,10 +13,19 @@ from ..systems.errors import InputError, SolverError
 from .browsing import list_all, new
 from .console import BAD_INPUT, INTERRUPTED, say
 from .importing import import_file
+from .lab import benchmark, sweep
 from .studying import evaluate, run
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-COMMANDS = {"list": list_all, "new": new, "evaluate": evaluate, "run": run, "import": import_file}
+COMMANDS: dict[str, Callable[..., None]] = {
+    "list": list_all,
+    "new": new,
+    "evaluate": evaluate,
+    "run": run,
+    "sweep": sweep,
+    "benchmark": benchmark,
+    "import": import_file,
+}
 for name, command in COMMANDS.items():
     app.command(name)(command)
 

@@ -17,6 +17,9 @@ Changes = Annotated[
 ]
 Seed = Annotated[int | None, typer.Option("--seed", help="The seed of all random numbers.")]
 Jobs = Annotated[int | None, typer.Option("--jobs", help="How many cores to use. By default, all.")]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Work on the Dask cluster of this scheduler.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of the summary.")]
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write JSON, CSV, a workbook and a page here.")]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite files that exist.")]

@@ -1,16 +1,14 @@
 """`evaluate` and `run`."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
 from .console import INFEASIBLE, INTERRUPTED, check_writable, say, warn, watched
-from .flags import Changes, Jobs, Json, Out, Seed, StudyName, load
-
-if TYPE_CHECKING:
-    from ..studies import Result
+from .flags import Changes, Jobs, Json, Out, Scheduler, Seed, StudyName, load
 
 PlanFile = Annotated[
     Path | None, typer.Option("--plan", metavar="FILE", help="JSON or TOML with a plan, such as a saved result.")
@@ -24,14 +22,12 @@ def evaluate(
     changes: Changes = None,
     seed: Seed = None,
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     out: Out = None,
 ) -> None:
     """Score one plan."""
-    check_writable(out)
-    with watched():
-        result = load(study, changes, seed).evaluate(plan, jobs=jobs)
-    _deliver(result, as_json, out)
+    delivered(lambda: load(study, changes, seed).evaluate(plan, jobs=jobs, scheduler=scheduler), as_json, out)
 
 
 def run(
@@ -40,25 +36,32 @@ def run(
     changes: Changes = None,
     seed: Seed = None,
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     out: Out = None,
 ) -> None:
     """Find the best plan, or the front."""
+    result = delivered(lambda: load(study, changes, seed).run(solver, jobs=jobs, scheduler=scheduler), as_json, out)
+    if result.status == "infeasible":
+        raise typer.Exit(INFEASIBLE)
+
+
+def delivered(work: Callable[[], Any], as_json: bool, out: Path | None) -> Any:
+    """Do the work under a progress bar, and print and save its result, also when Ctrl-C cuts it short."""
     from ..studies import Interrupted
 
     check_writable(out)
     try:
         with watched():
-            result = load(study, changes, seed).run(solver, jobs=jobs)
+            result = work()
     except Interrupted as interruption:
-        _deliver(interruption.result, as_json, out)
+        deliver(interruption.result, as_json, out)
         raise typer.Exit(INTERRUPTED) from None
-    _deliver(result, as_json, out)
-    if result.status == "infeasible":
-        raise typer.Exit(INFEASIBLE)
+    deliver(result, as_json, out)
+    return result
 
 
-def _deliver(result: "Result", as_json: bool, out: Path | None) -> None:
+def deliver(result: Any, as_json: bool, out: Path | None) -> None:
     """Print and save. If either fails, as on a closed pipe or a full disk, the other is still done."""
     from ..reports import print_summary, write_report
 

@@ -117,11 +117,13 @@ class PlanningProblem(Problem):
             return np.minimum(np.maximum(X, self.xl.astype(GENE), out=X), self.xu.astype(GENE), out=X)
         return np.clip(np.rint(X.astype(float)), self.xl, self.xu).astype(GENE, order="C")
 
-    def restated(self, objectives: Sequence[str] | None = None, limits: Limits | None = None) -> Self:
-        """A copy with other objectives or limits, which remembers nothing of any search."""
+    def restated(
+        self, objectives: Sequence[str] | None = None, limits: Limits | None = None, seed: int | None = None
+    ) -> Self:
+        """A copy with other objectives, limits or random numbers, which remembers nothing of any search."""
+        changes: dict[str, Any] = {"objectives": objectives and tuple(objectives), "limits": limits, "seed": seed}
         other = copy(self)
-        stated = self.objectives if objectives is None else tuple(objectives)
-        other._state(replace(self.spec, objectives=stated, limits=self.limits if limits is None else limits))
+        other._state(replace(self.spec, **{name: value for name, value in changes.items() if value is not None}))
         return other
 
     def _state(self, spec: Spec) -> None:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from functools import singledispatch
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from .summary import describe
 from .workbook import workbook
 
 
+@singledispatch
 def write_report(result: Result, folder: str | Path) -> None:
     """Write `result.json`, `report.html`, `tables.xlsx` and a CSV file for each table."""
     tables = {"metrics": _metrics(result), **result.tables}

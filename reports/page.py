@@ -7,8 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..problems.metrics import MONEY, Metric
+from ..problems.metrics import Metric
 from ..studies import Result
+from ..studies.result import Document
 from . import plots
 from .charts import front_chart, search_chart
 from .parts import Chart, Listing, Part
@@ -114,13 +115,14 @@ def _search(result: Result) -> Iterator[Part]:
 def _record(result: Result) -> Iterator[Part]:
     read = [(heading(name), number(value, 6)) for name, value in result.system.items()]
     yield Listing("The system as read", pd.DataFrame(read, columns=["quantity", "value"]), numeric=["value"])
+    yield from provenance(result)
+    yield f"The run took {number(result.run['seconds'], 2)} s."
+
+
+def provenance(result: Document) -> Iterator[Part]:
+    """The settings, the meaning of each metric, and what it takes to repeat the work."""
     yield settings_listing(result.settings)
-    meanings = [
-        (metric.title, "the prices' currency" if metric.unit == MONEY else metric.unit, metric.description)
-        for name, metric in result.declared.items()
-        if result.metrics.get(name) is not None
-    ]
+    meanings = [(metric.title, metric.unit, metric.description) for metric in result.declared.values()]
     yield Listing("What the metrics mean", pd.DataFrame(meanings, columns=["metric", "unit", "meaning"]))
-    yield f"The run took {number(result.run['seconds'], 2)} s with seed {result.run['seed']}."
     yield f"SHA-256 of the input tables: {result.digest}."
     yield f"Made with {', '.join(f'{name} {version}' for name, version in result.versions.items())}."

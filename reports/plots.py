@@ -27,6 +27,7 @@ WIDTH = 9.0  # inches
 def style() -> Iterator[None]:
     """Charts are made and saved within this. Text is never read as mathematics, and stays text in the SVG."""
     import matplotlib
+    from matplotlib.rcsetup import cycler
 
     settings: Any = {
         "text.parse_math": False,
@@ -34,7 +35,7 @@ def style() -> Iterator[None]:
         "svg.fonttype": "none",
         "svg.hashsalt": "relplan",
         "font.size": 10,
-        "axes.prop_cycle": matplotlib.cycler(color=COLORS),
+        "axes.prop_cycle": cycler(color=COLORS),
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.edgecolor": GRAY,

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ..problems.questions import companion
-from ..studies import Result
+from ..studies import Result, Sweep
 from .parts import Listing, Part
 from .words import count, estimate, heading, number, percent
 
@@ -17,7 +17,7 @@ def title(result: Result) -> str:
     return result.settings.get("title") or f"A study of {result.question}"
 
 
-def describe(result: Result, plan: Mapping[str, Any]) -> str:
+def describe(result: Result | Sweep, plan: Mapping[str, Any]) -> str:
     """A plan in a line."""
     if own := getattr(companion(__package__, result.question), "describe", None):
         return own(plan)
@@ -51,7 +51,7 @@ def certainty(result: Result) -> str:
     if result.status == "evaluated":
         claim = f"Evaluated by {method}."
     elif result.status == "optimal":
-        claim = f"{'The whole front, proven' if result.front else 'Proven optimal'} (solver {run['solver']}, {method})."
+        claim = f"{'The front is proven' if result.front else 'Proven optimal'} (solver {run['solver']}, {method})."
     else:
         work = f", {count(run['evaluations'], 'plan')} scored" if run["evaluations"] else ""
         how = f"(solver {run['solver']}, {method}{work})"

@@ -1,6 +1,7 @@
 """Reports in the terminal. Rich is given `Text`, never a string, so that nothing is taken for markup."""
 
 from collections.abc import Iterable, Mapping
+from functools import singledispatch
 
 import numpy as np
 from rich import box
@@ -18,6 +19,7 @@ ROWS = 20
 FRONT_ROWS = 9
 
 
+@singledispatch
 def print_summary(result: Result) -> None:
     """Print the answer, its figures against the baseline's, and how sure it is."""
     parts = list(summary(result))

@@ -38,7 +38,9 @@ def run_algorithm(problem: PlanningProblem, algorithm: Algorithm, budget: Budget
 def findings(problem: PlanningProblem, ledger: Ledger) -> Found:
     sign = problem.declared[problem.objectives[0]].sign
     history = [step._replace(value=sign * step.value) for step in ledger.history]
-    return Found(ledger.X, evaluations=ledger.evaluations, history=history)
+    if problem.n_obj > 1:
+        ledger.note_front()
+    return Found(ledger.X, evaluations=ledger.evaluations, history=history, fronts=ledger.fronts)
 
 
 def _show(problem: PlanningProblem, ledger: Ledger, budget: Budget) -> None:

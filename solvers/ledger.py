@@ -2,13 +2,14 @@
 
 import math
 import time
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from pymoo.core.problem import Problem
 
 from ..problems.base import GENE, violation
-from .fronts import nondominated
+from .fronts import MOST_POINTS, nondominated, thinned
 from .outcome import Step
 
 KEPT = 24  # plans, for the alternatives and for the last heat of a race
@@ -18,12 +19,12 @@ DRY = 5_000  # known plans in a row, after which there is little left to find
 
 def fingerprints(X: np.ndarray) -> np.ndarray:
     """64 bits for each plan, so that the cache does not grow with the number of genes."""
-    if len(_weights[0]) < X.shape[1]:
-        _weights[0] = np.random.PCG64(0).random_raw(X.shape[1]).view(np.int64)
-    return X @ _weights[0][: X.shape[1]]
+    return X @ _weights(X.shape[1])
 
 
-_weights = [np.empty(0, dtype=np.int64)]
+@lru_cache(maxsize=8)
+def _weights(genes: int) -> np.ndarray:
+    return np.random.default_rng(0).integers(-(2**63), 2**63, genes, dtype=np.int64) | 1
 
 
 class Batch(NamedTuple):
@@ -41,6 +42,7 @@ class Ledger:
         self.problem, self.limit = problem, limit or math.inf
         self.evaluations, self.repeats = 0, 0
         self.history: list[Step] = []
+        self.fronts: list[tuple[int, float, np.ndarray]] = []  # the front as it was, at ever longer intervals
         self.X = np.empty((0, problem.n_var), dtype=GENE)  # the best plans, best first, or the front
         self.F, self.G = np.empty((0, problem.n_obj)), np.empty((0, problem.n_constr))
         self._rows: dict[int, int] = {}
@@ -77,6 +79,12 @@ class Ledger:
         self._rows.update(zip([batch.keys[row] for row in batch.fresh.tolist()], range(first, end), strict=True))
         self.evaluations += len(F)
         self._keep(batch, F, G)
+        if self.problem.n_obj > 1 and self.evaluations >= 1.2 * (self.fronts[-1][0] if self.fronts else 0):
+            self.note_front()
+
+    def note_front(self) -> None:
+        if len(F := self.F[violation(self.G) == 0]):
+            self.fronts.append((self.evaluations, time.monotonic() - self._started, F[thinned(F, MOST_POINTS)]))
 
     def values(self, batch: Batch) -> tuple[np.ndarray, np.ndarray]:
         """`F` and `G` of a whole batch. A plan that the budget did not reach is infinitely bad."""

@@ -11,7 +11,7 @@ import pandas as pd
 
 @dataclass
 class Budget:
-    """`evaluations` and `seconds` are the user's, and replace a solver's own stop. The `backstop` only caps the time."""
+    """`evaluations` and `seconds` are the user's, and replace a solver's own stop. `backstop` only caps the time."""
 
     evaluations: int | None = None
     seconds: float | None = None
@@ -61,6 +61,7 @@ class Found:
     bound: float | None = None  # on the objective as it is reported, so an upper one where more is better
     evaluations: int = 0
     history: list[Step] = field(default_factory=list)
+    fronts: list[tuple[int, float, np.ndarray]] = field(default_factory=list)  # evaluations, seconds and `F`
     solver: str = ""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)

@@ -65,6 +65,7 @@ class Search(Algorithm):
 
     Parameters: ClassVar[type[Settings]] = Settings
     PAPER: ClassVar[dict[str, Any]] = {}  # the parameters that `preset="paper"` changes
+    is_initialized: bool
 
     def __init__(self, operators: Operators | None = None, **keywords: Any) -> None:
         """Takes the algorithm's own parameters and those of pymoo's `Algorithm`, and refuses any other."""
@@ -80,7 +81,7 @@ class Search(Algorithm):
         super().__init__(**defaults | {k: v for k, v in keywords.items() if k not in own and v is not None})
 
     def search(self) -> Steps:
-        """The algorithm. It uses `operators`, `parameters` and `random_state`, and returns when its own rule ends it."""
+        """The algorithm. It uses `operators`, `parameters` and `random_state`, and returns by its own rule."""
         raise NotImplementedError
 
     @property

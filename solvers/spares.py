@@ -87,7 +87,7 @@ def _solve_with_limits(
         burden, room = _above_least(problem.declared[name].sign * shares[name], allowed)
         room += problem.declared[name].sign * bound + 1e-10 * abs(bound)  # type: ignore[operator, arg-type]
         allowed = allowed & (burden <= room)
-        rows.append(burden * 1e3 / max(room, 1e-300))  # well above the tolerances of HiGHS
+        rows.append(np.where(allowed, burden, 0) * 1e3 / (room or 1))  # well above the tolerances of HiGHS
     if not allowed.any(axis=(1, 2)).all():
         return Found(_genes(problem, []), proven=True)
     extra, offset = _above_least(cost, allowed)
@@ -111,7 +111,7 @@ def _solve_with_limits(
     def solutions() -> Any:
         while (solution := solve_milp(model, budget)).found:
             held = [cell for cell in cells if model.holds[cell].value]
-            if _meet_limits(problem, _genes(problem, [path := [cell[1:] for cell in held]]))[0]:
+            if _meet_limits(problem, _genes(problem, [path := [(s, m) for _, s, m in held]]))[0]:
                 yield path, solution
             model.rows.add(pyo.quicksum(model.holds[cell] for cell in held) <= len(held) - 1)
             model.holds.set_values(dict.fromkeys(cells))

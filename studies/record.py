@@ -38,13 +38,16 @@ def resolved(problem: PlanningProblem, outline: Outline) -> dict[str, Any]:
     """The study's settings with every default filled in."""
     spec = problem.spec
     sections = {name: getattr(spec, name).model_dump() for name in ("system", "costs", "options", "method")}
-    sources = {key: _source(value) for key, value in outline.system.items() if key == "tables" or key in spec.tables}
+    sources = {
+        key: shown_source(value) for key, value in outline.system.items() if key == "tables" or key in spec.tables
+    }
     sections["system"] = sources | sections["system"]
     stated = {"objectives": spec.objectives, "limits": spec.limits, "solver": outline.solver.model_dump()}
     return plain(dict(outline) | sections | stated)
 
 
-def _source(table: Any) -> Any:
+def shown_source(table: Any) -> Any:
+    """A table as the settings record it."""
     if not isinstance(table, list | pd.DataFrame):
         return table
     if len(table) > LONGEST_INLINE:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -16,8 +16,60 @@ from ..systems.files import replacing
 from .file import FORMAT, check_format, read_document
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
+class Document:
+    """What every kind of result has: its tables and a record of how it was made. It saves and loads as JSON."""
+
+    warnings: list[str] = field(default_factory=list)
+    run: dict[str, Any] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
+    digest: str = ""
+    versions: dict[str, str] = field(default_factory=dict)
+    declared: dict[str, Metric] = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and self.to_dict() == other.to_dict()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of `result.json`."""
+        parts = sorted(fields(self), key=lambda part: part.kw_only is True)  # the answer before the record
+        document = {"format": FORMAT} | {part.name: getattr(self, part.name) for part in parts}
+        document["declared"] = {name: plain(vars(metric)) for name, metric in self.declared.items()}
+        document["tables"] = {name: _columns(table) for name, table in self.tables.items()}
+        return document
+
+    def to_json(self) -> str:
+        return as_json(self.to_dict())
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> Self:
+        parts = {part.name: document[part.name] for part in fields(cls) if part.name in document}
+        declared = parts.get("declared", {}).items()
+        parts["declared"] = {name: Metric(**m | {"aliases": tuple(m["aliases"])}) for name, m in declared}
+        parts["tables"] = {name: _frame(columns) for name, columns in parts.get("tables", {}).items()}
+        return cls(**parts)
+
+    def save(self, path: str | Path) -> None:
+        """Write it as JSON, to a file or as `result.json` in a folder."""
+        file = _file(path)
+        with replacing(file.parent) as draft:
+            (draft / file.name).write_text(self.to_json(), encoding="utf-8")
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        file = _file(path)
+        document = read_document(file, largest=math.inf)
+        check_format(document, str(file))
+        try:
+            return cls.from_dict(document)
+        except (TypeError, KeyError, ValueError, AttributeError):
+            cure = f"is not a saved {cls.__name__.lower()}. Give the result.json that relplan wrote for one."
+            raise InputError(Fault(cure, file=str(file))) from None
+
+
 @dataclass(eq=False, repr=False)
-class Result:
+class Result(Document):
     """`baseline` and the entries of `alternatives` and `front` have `plan`, `metrics` and `standard_errors`."""
 
     question: str
@@ -31,55 +83,11 @@ class Result:
     alternatives: list[dict[str, Any]] = field(default_factory=list)
     front: list[dict[str, Any]] = field(default_factory=list)
     system: dict[str, Any] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-    run: dict[str, Any] = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)
-    settings: dict[str, Any] = field(default_factory=dict)
-    digest: str = ""
-    versions: dict[str, str] = field(default_factory=dict)
-    declared: dict[str, Metric] = field(default_factory=dict)
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         objectives = ", ".join(f"{name}={self.metrics.get(name)}" for name in self.settings.get("objectives", ()))
         return f"<Result: {self.question}, {self.status}, {objectives}>"
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Result) and self.to_dict() == other.to_dict()
-
-    def to_dict(self) -> dict[str, Any]:
-        """The content of `result.json`."""
-        document = {"format": FORMAT} | {part.name: getattr(self, part.name) for part in fields(self)}
-        document["declared"] = {name: plain(vars(metric)) for name, metric in self.declared.items()}
-        document["tables"] = {name: _columns(table) for name, table in self.tables.items()}
-        return document
-
-    def to_json(self) -> str:
-        return as_json(self.to_dict())
-
-    @classmethod
-    def from_dict(cls, document: Mapping[str, Any]) -> "Result":
-        parts = {part.name: document[part.name] for part in fields(cls) if part.name in document}
-        declared = parts.get("declared", {}).items()
-        parts["declared"] = {name: Metric(**m | {"aliases": tuple(m["aliases"])}) for name, m in declared}
-        parts["tables"] = {name: _frame(columns) for name, columns in parts.get("tables", {}).items()}
-        return cls(**parts)
-
-    def save(self, path: str | Path) -> None:
-        """Write the result as JSON, to a file or as `result.json` in a folder."""
-        file = _file(path)
-        with replacing(file.parent) as draft:
-            (draft / file.name).write_text(self.to_json(), encoding="utf-8")
-
-    @classmethod
-    def load(cls, path: str | Path) -> "Result":
-        file = _file(path)
-        document = read_document(file, largest=math.inf)
-        check_format(document, str(file))
-        try:
-            return cls.from_dict(document)
-        except (TypeError, KeyError, ValueError, AttributeError):
-            raise InputError(Fault("is not a result. Give a result.json that relplan wrote.", file=str(file))) from None
 
 
 class Interrupted(KeyboardInterrupt):

@@ -1,7 +1,7 @@
 """`Study`: a validated study file, and the verbs."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,8 +17,11 @@ from ..solvers.outcome import Budget
 from ..systems.errors import Fault, InputError, refuse, suggest
 from ..systems.settings import parse
 from . import file as study_file
+from .benchmark import Benchmark, Solvers, benchmark
+from .cluster import sampling_on
 from .record import record
 from .result import Interrupted, Result
+from .sweep import Sweep, sweep
 from .verdict import conclude, evaluation
 
 
@@ -49,29 +52,40 @@ class Study:
         return Study(_changed(self.settings, changes), self.folder, file=self.file)
 
     def evaluate(
-        self, plan: Plan | str | Path | None = None, *, seed: int | None = None, jobs: int | None = None
+        self,
+        plan: Plan | str | Path | None = None,
+        *,
+        seed: int | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
     ) -> Result:
         """Score a plan, or the plan of a JSON or TOML file such as a saved result. By default, the study's own."""
         if seed is not None:
-            return self.with_settings({"seed": seed}).evaluate(plan, jobs=jobs)
-        started = time.monotonic()
-        file = self.file if plan is None else None
+            return self.with_settings({"seed": seed}).evaluate(plan, jobs=jobs, scheduler=scheduler)
+        started, file = time.monotonic(), self.file if plan is None else None
         if isinstance(plan, str | Path):
             file, plan = str(plan), study_file.read_plan(Path(plan))
-        with _working(jobs), _placing_faults(file):
+        with _working(jobs), sampling_on(scheduler), _placing_faults(file):
             result = evaluation(self.problem, self._outline.plan if plan is None else plan)
         return record(result, self.problem, self._outline, time.monotonic() - started)
 
-    def run(self, solver: str | Algorithm | None = None, *, seed: int | None = None, jobs: int | None = None) -> Result:
+    def run(
+        self,
+        solver: str | Algorithm | None = None,
+        *,
+        seed: int | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+    ) -> Result:
         """Find the best plan, or the front, with a named solver or any pymoo algorithm.
 
         Ctrl-C raises `Interrupted`, which holds the best result so far.
         """
         if seed is not None:
-            return self.with_settings({"seed": seed}).run(solver, jobs=jobs)
+            return self.with_settings({"seed": seed}).run(solver, jobs=jobs, scheduler=scheduler)
         section, started = self._outline.solver, time.monotonic()
         solver = section.name if solver is None else solver
-        with _working(jobs), _placing_faults(self.file):
+        with _working(jobs), sampling_on(scheduler), _placing_faults(self.file):
             parameters = self._parameters(solver)
             catalog.check(self.problem, solver, parameters)
             baseline = self.problem.assess(self._outline.plan, detail=False)
@@ -82,6 +96,35 @@ class Study:
         if budget.interrupted:
             raise Interrupted(result)
         return result
+
+    def sweep(
+        self,
+        vary: Mapping[str, Iterable[Any]],
+        *,
+        solver: str | Algorithm | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        out: str | Path | None = None,
+    ) -> Sweep:
+        """Evaluate every combination of the values of some dotted keys, or with a `solver` optimize each.
+
+        Each point is saved under `out` as it ends, and one that is there already is not done again.
+        """
+        with _working(jobs), _placing_faults(self.file):
+            return sweep(self, vary, solver, scheduler, out)
+
+    def benchmark(
+        self,
+        solvers: Solvers,
+        seeds: int | Iterable[int] = 10,
+        *,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        out: str | Path | None = None,
+    ) -> Benchmark:
+        """Run each solver, a name or a pymoo algorithm, on each seed with the same budget. `out` is as in `sweep`."""
+        with _working(jobs), _placing_faults(self.file):
+            return benchmark(self, solvers, seeds, scheduler, out)
 
     def __repr__(self) -> str:
         return f"<Study: {self._outline.question}, {self._outline.title or self.file or 'untitled'}>"

@@ -14,7 +14,7 @@ from .result import Result, plain
 
 ALTERNATIVES = 5
 FINALISTS = 12
-FRONT = {False: 400, True: 30}  # the most points to report, without noise and with it
+FRONT = {False: fronts.MOST_POINTS, True: 30}  # the most points to report, without noise and with it
 
 
 def evaluation(problem: PlanningProblem, plan: Plan) -> Result:
@@ -46,6 +46,8 @@ def conclude(problem: PlanningProblem, found: Found, baseline: Assessment, budge
     result.run |= {"solver": found.solver, "evaluations": found.evaluations}
     result.run |= {"cut_short": budget.cut_short, "interrupted": budget.interrupted}
 
+    if problem.n_obj > 1 and len(X) > FRONT[problem.noisy]:
+        result.warnings.append(f"Of the {len(X):,} plans found on the front, {len(listed)} well spread are reported.")
     lead = "No plan meets" if found.proven else "No plan was found that meets"
     together = " together with the other limits" if len(problem.limits) > 1 else ""
     result.warnings += [f"{lead} {limit}{together}. The nearest plan gives {value}." for limit, value in missed]
@@ -60,7 +62,8 @@ def conclude(problem: PlanningProblem, found: Found, baseline: Assessment, budge
 
 def _best(problem: PlanningProblem, X: np.ndarray, budget: Budget) -> tuple[Assessment, list[Assessment]]:
     """The first plan that still meets the limits when it is scored afresh, and the next best that do."""
-    best, others = None, []
+    best: Assessment | None = None
+    others: list[Assessment] = []
     try:
         if not budget.interrupted:
             with runtime.using(deadline=budget.deadline + 0.1 * (budget.deadline - budget.started)):
@@ -86,7 +89,7 @@ def _best(problem: PlanningProblem, X: np.ndarray, budget: Budget) -> tuple[Asse
 def _far_out(problem: PlanningProblem, scored: Assessment) -> bool:
     """Whether a plan misses the limits by more than noise could, so that those ranked after it will too."""
     shares = [problem.overshoot(name, scored.metrics.get(name, np.nan)).ravel() for name in problem.limits]
-    return not problem.noisy or violation(np.concatenate(shares)) > 10 * problem.spec.method.precision
+    return not problem.noisy or float(violation(np.concatenate(shares))) > 10 * problem.spec.method.precision
 
 
 def _front(problem: PlanningProblem, X: np.ndarray, budget: Budget) -> tuple[Assessment, list[Assessment]]:
@@ -105,7 +108,7 @@ def _front(problem: PlanningProblem, X: np.ndarray, budget: Budget) -> tuple[Ass
     if not members:
         return problem.assess(problem.decode(X[0])), []
     signs = [problem.declared[name].sign for name in problem.objectives]
-    F = signs * np.nan_to_num([[problem.worst(n, m.metrics[n]) for n in problem.objectives] for m in members])
+    F = np.array(signs) * np.nan_to_num([[problem.worst(n, m.metrics[n]) for n in problem.objectives] for m in members])
     kept = fronts.nondominated(F)
     knee = kept[fronts.knee(F[kept])]
     members[knee] = problem.assess(members[knee].plan)

@@ -27,7 +27,7 @@ def replacing(folder: Path, last: str = "") -> Iterator[Path]:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 if target.exists():  # find a folder in the way, or a file that Excel holds, before anything moves
                     target.open("ab").close()
-            with _deaf_to_ctrl_c():
+            with deaf_to_ctrl_c():
                 for path, target in zip(files, targets, strict=True):
                     path.replace(target)
         finally:
@@ -45,7 +45,7 @@ def _flush(path: Path) -> None:
 
 
 @contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
+def deaf_to_ctrl_c() -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return

@@ -37,9 +37,13 @@ class Simulator:
         )
         supply, fleet = _arrivals(spares), _arrivals(mobiles)
         yard = Yard(
-            *(_scratch(length, float) for length in (supply.shape[1], fleet.shape[1], stations, stations, aging + 1)),
-            _scratch(aging + 1, np.int64),
-            _scratch(stations, np.uint64),
+            supply=_scratch(supply.shape[1], float),
+            mobiles=_scratch(fleet.shape[1], float),
+            energized=_scratch(stations, float),
+            due=_scratch(stations, float),
+            wear_time=_scratch(aging + 1, float),
+            wear_station=_scratch(aging + 1, np.int64),
+            ticket=_scratch(stations, np.uint64),
         )
         tallies = np.zeros((len(spares), len(blocks), self.fleet.years, TALLIES))
         simulate(self.hazards, self.stations, supply, fleet, key, blocks.start, size, history, yard, tallies)

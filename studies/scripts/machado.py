@@ -45,7 +45,8 @@ def cases(fleet: Study, growing: Study) -> None:
             "case 4": {"outage_hours": 10.19, "eens_mwh": 97.26, "investment_cost": 821_490},
         },
         [yearly(study) for study in studies],
-        "The paper dates the purchases of cases 3 and 4 to 2022, but its investments are those of 2020, as used here.",
+        "The paper dates the purchases of cases 3 and 4 to 2022, but its investments are those of 2020, as used here. "
+        "Its other figures are sampled, with no stated error; ours agree with our own simulation.",
     )
 
 

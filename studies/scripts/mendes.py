@@ -4,8 +4,8 @@ from relplan.studies import Study
 from relplan.studies.scripts.printing import beside
 
 # The paper takes one class of failure at a time.
-CLASS_1 = {"system.repairable_failure_rate": 0, "method.precision": 0.005}
-CLASS_2 = {"system.failure_rate": 0, "method.precision": 0.005}
+CLASS_1: dict[str, float] = {"system.repairable_failure_rate": 0, "method.precision": 0.005}
+CLASS_2: dict[str, float] = {"system.failure_rate": 0, "method.precision": 0.005}
 INDICES = ("availability", "eens_mwh", "outage_hours", "outages", "total_cost")
 
 
@@ -14,28 +14,19 @@ def indices(*figures: float) -> dict[str, float]:
 
 
 def markov_against_simulation(fleet: Study) -> None:
-    tables = {
-        "Table 1: class 2": (
-            CLASS_2,
-            {"simulation": (0.96824, 0.99693, 0.99784), "markov": (0.96822, 0.99739, 0.99785)},
-        ),
-        "Table 2: class 1": (
-            CLASS_1,
-            {"simulation": (0.96483, 0.99369, 0.99452), "markov": (0.96395, 0.99233, 0.99253)},
-        ),
-    }
-    for title, (failures, published) in tables.items():
-        studies = [fleet.with_settings(failures | {"system.mobiles": mobiles}) for mobiles in range(3)]
+    def availability(failures: dict[str, float], mobiles: int, method: str) -> float:
+        study = fleet.with_settings(failures | {"system.mobiles": mobiles, "method.name": method})
+        return study.evaluate().metrics["availability"]
+
+    methods = ("simulation", "markov")
+    for title, failures, published in (
+        ("Table 1: class 2", CLASS_2, [(0.96824, 0.96822), (0.99693, 0.99739), (0.99784, 0.99785)]),
+        ("Table 2: class 1", CLASS_1, [(0.96483, 0.96395), (0.99369, 0.99233), (0.99452, 0.99253)]),
+    ):
         beside(
-            f"{title}, availability",
-            {f"{mobiles} mobiles": {name: row[mobiles] for name, row in published.items()} for mobiles in range(3)},
-            [
-                {
-                    name: study.with_settings({"method.name": name}).evaluate().metrics["availability"]
-                    for name in published
-                }
-                for study in studies
-            ],
+            f"{title}, availability by the number of mobiles",
+            {mobiles: dict(zip(methods, row, strict=True)) for mobiles, row in enumerate(published)},
+            [{method: availability(failures, mobiles, method) for method in methods} for mobiles in range(3)],
             "Our chain follows the simulator's rules, and the paper's has slightly other ones.",
         )
 

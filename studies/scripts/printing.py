@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from textwrap import fill
+from typing import Any
 
 import pandas as pd
 
 Figures = Mapping[str, float | None]
 
 
-def beside(title: str, published: Mapping[object, Figures], ours: Sequence[Figures], remark: str = "") -> None:
+def beside(title: str, published: Mapping[Any, Figures], ours: Sequence[Figures], remark: str = "") -> None:
     """For each case of a table and each figure that it gives: the paper's value, ours, and the difference."""
     rows = {
         (str(case), name): (_shown(value), _shown(own[name]), _difference(value, own[name]))
