@@ -30,7 +30,7 @@ class MaintenanceProblem(PlanningProblem):
             "saifi",
             "per year",
             "Interruptions of the average customer, in the worst year.",
-            label="FEC (SAIFI)",
+            label="FEC",
             yearly=True,
             aliases=("fec",),
         ),
@@ -165,7 +165,7 @@ class MaintenanceProblem(PlanningProblem):
 
 
 def _weights(discount: np.ndarray) -> dict[str, np.ndarray]:
-    """Each metric as weights on the entries of an outcome: one set of them, or for a yearly metric one for each year."""
+    """Each metric as weights on the entries of an outcome: one set, or for a yearly metric one for each year."""
     years = len(discount)
     entries = np.eye(3 * years).reshape(3, years, 3, years)
     preventive, corrective = (np.tensordot(discount, entries[row], 1)[None] for row in (SPENDING, CORRECTIVE))

@@ -12,6 +12,7 @@ from .parts import Chart, Listing, Part
 from .words import count, heading, number
 
 NAMED = 6  # pieces that a one-line description names
+SPELLED_OUT = 80  # jobs that the answer lists
 MARGIN = 0.01  # of FEC: the step at which its price is quoted
 HEADINGS = {
     "saifi": "FEC",
@@ -37,6 +38,7 @@ def answer(result: Result) -> Iterator[Part]:
         yield f"The plan has {work if jobs else 'no maintenance'}, over {count(len(years), 'year')}."
     else:
         yield f"Do {work if jobs else 'no maintenance'}, over {count(len(years), 'year')}."
+    yield from _work_by_year(result.tables["work_list"])
     shown = years.drop(columns=["saifi_doing_nothing", "lowest_saifi"]).rename(columns=HEADINGS)
     caption = "FEC is interruptions per customer. Spending is not discounted."
     if "prices" in result.tables:
@@ -60,6 +62,14 @@ def details(result: Result) -> Iterator[Part]:
 def _years(result: Result) -> pd.DataFrame:
     years = result.tables["years"]
     return years.merge(result.tables["prices"], on="year") if "prices" in result.tables else years
+
+
+def _work_by_year(work: pd.DataFrame) -> Iterator[str]:
+    if len(work) > SPELLED_OUT:
+        yield "They are in the table work_list, which --out writes as a sheet."
+        return
+    for (year, action), jobs in work.groupby(["year", "action"]):
+        yield f"Year {year}, {action}: {', '.join(jobs['equipment'])}"
 
 
 def _cost_of_the_limit(result: Result, years: pd.DataFrame) -> Iterator[str]:

@@ -56,9 +56,10 @@ class DepthFirstAnnealing(Search):
         "patience": 2_000,
     }
 
+    ranking: np.ndarray | None = None  # genes, from the most benefit for their cost to the least
+    losses = np.empty(0)  # by how much the latest children were worse than their parent
+
     def search(self) -> Steps:
-        self._ranking: np.ndarray | None = None  # genes, from the most benefit for their cost to the least
-        self._losses = np.empty(0)  # by how much the latest children were worse than their parent
         if self.parameters.preset == "paper":
             start = yield from self._construct_by_ranking()
             yield from self._anneal_by_threshold((yield from self._depth_first(start)))
@@ -69,13 +70,13 @@ class DepthFirstAnnealing(Search):
     # Construction
 
     def _construct_by_ranking(self) -> Stage:
-        """Raise genes in order of benefit to cost until the plan is feasible. A problem that ranks none builds its own."""
+        """Raise genes in order of benefit to cost until the plan is feasible, or else use the problem's own plan."""
         best: Scored | None = None
         for name, merit in self.operators.rankings().items():
             if self.parameters.construction in ("best", name):
                 plan = yield from self._first_feasible(merit)
                 if best is None or plan.beats(best)[0]:
-                    best, self._ranking = plan, np.argsort(-merit, kind="stable")
+                    best, self.ranking = plan, np.argsort(-merit, kind="stable")
         return best or (yield self.operators.construct(self.random_state)).best()
 
     def _first_feasible(self, merit: np.ndarray) -> Stage:
@@ -92,7 +93,7 @@ class DepthFirstAnnealing(Search):
     # Depth-first search
 
     def _depth_first(self, root: Scored) -> Stage:
-        """Go on from the best child that improves on its parent. Where there is none, back up to the next on the stack."""
+        """Go on from the best child that improves on its parent. Where there is none, back up along the stack."""
         stack, visited, best, dead_ends = [root], set(), root, 0
         while stack and dead_ends < self.parameters.dead_ends:
             node = stack.pop()
@@ -100,7 +101,7 @@ class DepthFirstAnnealing(Search):
                 continue
             visited.add(key)
             children = yield self._children(node.X[0])
-            self._losses = (children.F - node.F)[(children.CV == node.CV) & (children.F > node.F)]
+            self.losses = (children.F - node.F)[(children.CV == node.CV) & (children.F > node.F)]
             better = children[children.beats(node)].distinct().best(len(children))
             if len(better) > 1 and self.parameters.preset == "tuned":
                 better += yield self._merged(node.X[0], better.X)
@@ -112,7 +113,7 @@ class DepthFirstAnnealing(Search):
         return best
 
     def _children(self, x: np.ndarray) -> np.ndarray:
-        if self._ranking is None:
+        if self.ranking is None:
             return self.operators.neighbors(
                 np.tile(x, (self._afforded(self.parameters.children), 1)), self.random_state
             )
@@ -120,8 +121,8 @@ class DepthFirstAnnealing(Search):
 
     def _pairs(self, x: np.ndarray) -> np.ndarray:
         """Every pair from the margin of the ranking: the worst genes that are raised, and the best that are not."""
-        assert self._ranking is not None
-        ranking, size = self._ranking, int(0.5 + np.sqrt(0.25 + 2 * self.parameters.children))
+        assert self.ranking is not None
+        ranking, size = self.ranking, int(0.5 + np.sqrt(0.25 + 2 * self.parameters.children))
         raised = x[ranking] > self.operators.xl[ranking]
         margin = np.r_[ranking[raised][::-1][: size // 2], ranking[~raised][: size - size // 2]]
         return margin[np.column_stack(np.triu_indices(len(margin), 1 if len(margin) > 1 else 0))]
@@ -149,7 +150,7 @@ class DepthFirstAnnealing(Search):
             ):
                 return
             self.population = current
-            if self._ranking is None:
+            if self.ranking is None:
                 local = self.operators.neighbors(current.X, rng)
             else:
                 local = self._flipped(current.X[0], rng.choice(self._pairs(current.X[0]), 1))
@@ -181,7 +182,7 @@ class DepthFirstAnnealing(Search):
         step = gained = 0
         while True:
             began, frozen = step, False
-            self.temperature = heat * float(np.quantile(self._losses, 0.25)) if len(self._losses) else 0.0
+            self.temperature = heat * float(np.quantile(self.losses, 0.25)) if len(self.losses) else 0.0
             while not frozen and settings.cooling ** (step - began) > COLD:
                 best, scored = self.best, self.ledger.evaluations
                 chains = self.population = _weeded((yield from self._step(chains)))

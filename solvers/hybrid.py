@@ -11,7 +11,7 @@ from .search import Scored, Search, Steps
 
 
 class HybridGA(Search):
-    """A genetic algorithm that starts from the construction, repairs its offspring and improves them by local search."""
+    """A genetic algorithm that starts from the construction, and gives its offspring repair and a local search."""
 
     class Parameters(Settings):
         population: Annotated[PositiveCount, Field(ge=2, le=100_000)] = 48

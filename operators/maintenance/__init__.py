@@ -107,8 +107,8 @@ class MaintenanceOperators(Operators):
     def _settle(self, X: np.ndarray, aims: Aims, pools: np.ndarray | None = None, prune: bool = False) -> int:
         if pools is None:
             pools = np.tile(np.arange(self.pieces), (len(X), 1))
-        bases, (trial, best) = np.tile(self.assets.base(), (len(X), 1, 1)), np.zeros((2, self.assets.years), dtype=GENE)
-        drafts = Draft(self.problem.by_piece(X), bases, trial, best, tournament(pools.shape[1], 0.0))
+        trial, best = np.zeros((2, self.assets.years), dtype=GENE)
+        drafts = Draft(self.problem.by_piece(X), self.assets.base(), trial, best, tournament(pools.shape[1], 0.0))
         return settle(self.assets, aims, drafts, pools, prune)
 
 

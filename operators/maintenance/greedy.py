@@ -10,6 +10,7 @@ from ...evaluators.maintenance.tournament import enter, winner
 
 NOTHING = 1e-13  # a relative gain that is rounding alone
 TINY = 1e-100
+LOST_DIGITS = 1e3  # where repair divides FEC by more than this, what is left of it may be mostly rounding
 
 
 class Aims(NamedTuple):
@@ -125,18 +126,30 @@ def _descend(assets: Assets, aims: Aims, draft: Draft, pool: np.ndarray, pruning
     return steps
 
 
+@inlined
+def _score_afresh(assets: Assets, draft: Draft) -> None:
+    for year in range(assets.years):
+        draft.outcome[FEC, year] = assets.base_fec
+        draft.outcome[SPENDING, year] = draft.outcome[CORRECTIVE, year] = 0.0
+    add_plan(assets, draft.plan, draft.outcome)
+
+
 @lean_kernel
 def settle(assets: Assets, aims: Aims, drafts: Draft, pools: np.ndarray, prune: bool) -> int:
     """Repair plans in place, and then prune them if asked. Gives the number of steps.
 
-    `plan`, `outcome`, `ceiling`, `strictness`, `weight` and `pools` have a first axis of plans here, and each outcome
-    starts as that of no piece at all.
+    Here `plan`, `ceiling`, `strictness`, `weight` and `pools` have a first axis of plans.
     """
     steps = 0
     for row in range(len(pools)):
         own = Aims(aims.ceiling[row], aims.strictness[row], aims.budget, aims.weight[row], aims.discount)
-        draft = Draft(drafts.plan[row], drafts.outcome[row], drafts.trial, drafts.best, drafts.merits)
-        add_plan(assets, draft.plan, draft.outcome)
-        for stage in range(1 + prune):
-            steps += _descend(assets, own, draft, pools[row], stage == 1)
+        draft = Draft(drafts.plan[row], drafts.outcome, drafts.trial, drafts.best, drafts.merits)
+        while True:
+            _score_afresh(assets, draft)
+            before = draft.outcome[FEC, -1]
+            steps += _descend(assets, own, draft, pools[row], np.False_)
+            if not before > LOST_DIGITS * abs(draft.outcome[FEC, -1]):
+                break
+        if prune:
+            steps += _descend(assets, own, draft, pools[row], prune)
     return steps

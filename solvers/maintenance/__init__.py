@@ -7,6 +7,8 @@ import pandas as pd
 
 from ...evaluators.maintenance.outcomes import FEC, outcomes
 from ...evaluators.maintenance.sequences import cheapest
+from ...operators import operators_for
+from ...problems.base import violation
 from ...problems.maintenance import MaintenanceProblem
 from ..outcome import Budget, Found
 from .goal import Goal, Lots
@@ -48,11 +50,22 @@ def solve(problem: MaintenanceProblem, budget: Budget, listing: bool | None = No
     listing = routes.is_small(lots) if listing is None else listing
     proof = (routes.by_listing if listing else routes.by_pricing)(goal, lots, budget)
     found = Found(np.empty((0, problem.n_var)), proof.within(routes.PROVEN), max(proof.bound, 0) * goal.unit[0])
-    if proof.plan is not None and proof.value < np.inf:
-        found.X = proof.plan.reshape(1, -1)
+    if (X := _within_limits(problem, proof)) is not None:
+        found.X = X
         found.facts = {"route": "every sequence" if listing else "priced limits"} | _without_limits(problem, lots)
         found.tables = _prices(problem, goal, proof)
     return found
+
+
+def _within_limits(problem: MaintenanceProblem, proof: "Proof") -> np.ndarray | None:
+    """The proof's plan. Where the MILP found none in time, that is the LP's rounded off, and needs repair."""
+    if proof.plan is None or proof.bound == np.inf:
+        return None
+    X = proof.plan.reshape(1, -1)
+    if proof.value == np.inf:
+        X = operators_for(problem).repair(X, np.random.default_rng(problem.spec.seed))
+        return None if violation(problem.standing(X, problem.measure(X))[1])[0] else X
+    return X
 
 
 def _without_limits(problem: MaintenanceProblem, lots: Lots) -> dict[str, float]:

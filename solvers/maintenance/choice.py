@@ -11,7 +11,6 @@ from ..outcome import Budget
 from .goal import HUGE, Goal, Lots
 from .prices import Columns
 
-
 # These models have few rows and cheap nodes. Restarts and strong branching on them cost more than they save.
 OPTIONS = {
     "mip_feasibility_tolerance": 1e-9,
@@ -28,7 +27,7 @@ class Effort(NamedTuple):
 
     budget: Budget
     nodes: int
-    gap: float = 0.0
+    gap: float
 
 
 class Choice(NamedTuple):
@@ -44,7 +43,7 @@ def choose(goal: Goal, lots: Lots, plan: np.ndarray, columns: Columns, effort: E
     start = lots.outcome(plan)
     effect = lots.each(*columns) - lots.each(columns.lot, plan[columns.lot])
     model = _model(goal, goal.rows(start), np.clip(goal.rows(effect), -HUGE, HUGE), columns.lot, lots.size)
-    if known.plan is not None:
+    if known.value < np.inf:
         model.take.set_values({column: known.taken.get(name, 0) for column, name in enumerate(names)})
     solution = solve_milp(model, effort.budget, effort.gap, OPTIONS | {"mip_max_nodes": effort.nodes})
     if not solution.found:

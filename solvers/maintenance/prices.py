@@ -33,7 +33,7 @@ class Columns(NamedTuple):
 
 
 class Mixture:
-    """The LP. Each group takes a weighted mean of its columns; first to meet the limits, then to lower the objective."""
+    """The LP. Each group takes a weighted mean of its columns: to meet the limits, and then to lower the objective."""
 
     def __init__(self, goal: Goal, base: np.ndarray, groups: int) -> None:
         self.goal, self.rows, self.feasible = goal, len(goal.ceiling), False

@@ -14,14 +14,15 @@ from .prices import Columns, price, relaxed_prices
 
 FEW_COLUMNS = 400  # above this, pricing first is quicker
 PROVEN = 1e-9  # a relative gap that is rounding alone
-GOOD_ENOUGH = 1e-5
+GOOD_ENOUGH = 1e-4  # the gap at which to stop, unless a proof is in sight
 MANY_PIECES, NEGLIGIBLE = 2_000, 1e-6  # with more pieces than this, such a gap is not worth closing
-# Sequences in doubt, and nodes of branch and bound, for each try. The last two are for those who give the time.
-TRIES = ((128, 1_000), (512, 5_000), (2_048, 10_000), (8_192, 200_000), (32_768, 2**31 - 1))
+# For each try, the sequences in doubt and the nodes of branch and bound.
+TRIES = ((128, 1_000), (512, 5_000), (2_048, 5_000))
+LONGER_TRIES = ((8_192, 200_000), (32_768, 2**31 - 1))  # for those who give the time
 
 
 class Proof(NamedTuple):
-    """In the goal's scale. The bound is infinite where no plan meets the limits."""
+    """In the goal's scale. The value is infinite where the plan passes a limit, and the bound where all plans do."""
 
     plan: np.ndarray | None
     value: float
@@ -42,7 +43,7 @@ def by_listing(goal: Goal, lots: Lots, budget: Budget) -> Proof:
     lot = np.repeat(np.arange(len(menus)), list(map(len, menus)))
     every = Columns(lot, np.concatenate(menus, dtype=ACTION))
     idle, work = np.zeros((len(menus), assets.years), dtype=ACTION), every.sequence.any(axis=1)
-    effort = Effort(budget, nodes=_tries(budget)[-1][1])
+    effort = Effort(budget, _tries(goal, budget)[-1][1], _gap(lots))
     best = choose(goal, lots, idle, Columns(lot[work], every.sequence[work]), effort, Choice())
     return Proof(best.plan, best.value, best.bound, relaxed_prices(goal, lots, every))
 
@@ -51,15 +52,17 @@ def by_pricing(goal: Goal, lots: Lots, budget: Budget) -> Proof:
     """A plan costs at least the priced bound plus the regrets of its sequences, so few sequences can be of any use."""
     pricing = price(goal, lots, budget)
     on_outcome = np.tensordot(pricing.prices, goal.weights, 1)
-    gap = 0.0 if len(lots.lot) <= MANY_PIECES else NEGLIGIBLE
-    best, proof = Choice(), Proof(None, np.inf, pricing.bound, pricing.prices)
-    for attempt, (count, nodes) in enumerate(_tries(budget)):
+    gap = _gap(lots)
+    best = Choice(pricing.plan[lots.lot])
+    proof = Proof(best.plan, best.value, pricing.bound, pricing.prices)
+    for attempt, (count, nodes) in enumerate(_tries(goal, budget)):
         if proof.within(gap + PROVEN) or (attempt and budget.over()):
             break
         room = best.value * (1 + PROVEN) - pricing.bound
         lot, sequence, left_out = rivals(lots.assets, on_outcome, pricing.plan, count, room)
-        if proof.within(GOOD_ENOUGH) and left_out < room and budget.seconds is None:
-            break  # and no proof is in sight
+        in_sight = attempt == 1 and left_out >= room  # all that could still matter is in a small MILP
+        if proof.within(GOOD_ENOUGH) and not in_sight and budget.seconds is None:
+            break
         columns = Columns(lot, sequence).union(pricing.mixed)
         found = choose(goal, lots, pricing.plan, columns, Effort(budget, nodes, gap), best)
         best = found if found.value < best.value else best
@@ -68,5 +71,12 @@ def by_pricing(goal: Goal, lots: Lots, budget: Budget) -> Proof:
     return proof
 
 
-def _tries(budget: Budget) -> tuple[tuple[int, int], ...]:
-    return TRIES if budget.seconds else TRIES[:-2]
+def _gap(lots: Lots) -> float:
+    return 0.0 if len(lots.lot) <= MANY_PIECES else NEGLIGIBLE
+
+
+def _tries(goal: Goal, budget: Budget) -> list[tuple[int, int]]:
+    if budget.seconds:
+        return [*TRIES, *LONGER_TRIES]
+    worst_year = goal.aimed.sum() > 1  # many plans tie on such an objective, and more nodes seldom tell them apart
+    return [(count, nodes // 8 if worst_year else nodes) for count, nodes in TRIES]

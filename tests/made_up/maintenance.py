@@ -1,7 +1,9 @@
-"""Made-up systems for the maintenance question, as the `[system]` section of a study."""
+"""Made-up systems for the maintenance question, as the `[system]` section of a study, and studies of them."""
 
 import numpy as np
 import pandas as pd
+
+from relplan.studies import Study
 
 # Bacalhau's Table 1: corrective cost, multiplier with maintenance and without, failure rate.
 TYPES = {
@@ -75,3 +77,14 @@ def oddity(seed, pieces=3, years=3):
         "types": pd.DataFrame({"type": names, "corrective_cost": random.choice([0, 0.5, 1, 4], 3)}),
         "actions": pd.DataFrame(actions, columns=["type", "action", "cost", "rate_multiplier"]),
     }
+
+
+def study_of(system, interest=0.1, **sections):
+    return Study({"question": "maintenance", "system": system, "costs": {"interest": interest}, **sections})
+
+
+def limited(system, slack=0.1):
+    """A study whose FEC limit is so much above the lowest that can be held in every year."""
+    study = study_of(system)
+    lowest = study.problem.measure(study.problem.assets.safest().reshape(1, -1))["saifi"].max()
+    return study.with_settings({"limits.saifi": float(lowest * (1 + slack))})
