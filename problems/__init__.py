@@ -2,7 +2,7 @@
 
 from .base import Assessment, PlanningProblem
 from .metrics import Metric
-from .sampled import SampledProblem
+from .sampled import Sample, SampledProblem
 from .spec import Spec
 
-__all__ = ["Assessment", "Metric", "PlanningProblem", "SampledProblem", "Spec"]
+__all__ = ["Assessment", "Metric", "PlanningProblem", "Sample", "SampledProblem", "Spec"]

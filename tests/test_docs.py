@@ -1,0 +1,49 @@
+"""The manual's examples run, its links lead somewhere, and its reference is current."""
+
+import re
+import runpy
+import shlex
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from relplan.studies import Study
+
+ROOT = Path(__file__).parent.parent
+PAGES = {str(path.relative_to(ROOT)): path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]}
+
+
+def examples(page):
+    return re.findall(r"^```(python|sh|toml)\n(.*?)^```", PAGES[page].read_text(encoding="utf-8"), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)])
+def test_examples_run(page, relplan):
+    names = {}
+    for language, text in examples(page):
+        if language == "python":
+            exec(compile(text, page, "exec"), names)
+        elif language == "toml":
+            if "question" in (settings := tomllib.loads(text)):
+                assert Study(settings).run().status in ("optimal", "feasible")
+        else:
+            for line in text.replace("\\\n", " ").splitlines():
+                if line.startswith("relplan "):
+                    done = relplan(*shlex.split(line, comments=True)[1:])
+                    assert done.status == 0, f"{line}\n{done.err}"
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", PAGES[page].read_text(encoding="utf-8")):
+        path = PAGES[page].parent / target if target else PAGES[page]
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_reference_is_current():
+    made = runpy.run_path(str(ROOT / "docs/reference.py"))["page"]()
+    assert PAGES["docs/reference.md"].read_text(encoding="utf-8") == made, "Run: python docs/reference.py"
