@@ -1,0 +1,68 @@
+"""`sweep` and `benchmark`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from .console import INFEASIBLE
+from .flags import Changes, Jobs, Json, Out, Scheduler, Seed, StudyName, load, split
+from .studying import delivered
+
+FAILED = 1
+
+Vary = Annotated[
+    list[str],
+    typer.Option("--vary", metavar="KEY=V1,V2", help="A setting and its values. Repeatable; the last varies fastest."),
+]
+Solver = Annotated[str | None, typer.Option("--solver", metavar="NAME", help="Optimize each point with this solver.")]
+Solvers = Annotated[
+    str, typer.Option("--solvers", metavar="A,B", help="Solvers that `list` shows. es:paper is the published es.")
+]
+Seeds = Annotated[int, typer.Option("--seeds", metavar="N", help="Runs of each solver, from the study's seed on.")]
+
+
+def sweep(
+    study: StudyName,
+    vary: Vary,
+    solver: Solver = None,
+    changes: Changes = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    out: Out = None,
+) -> None:
+    """Evaluate or optimize every combination of some settings."""
+    values = {key: _values(text) for key, text in (split(each, "--vary") for each in vary)}
+    where: Any = {"jobs": jobs, "scheduler": scheduler, "out": out}
+    result = delivered(lambda: load(study, changes, seed).sweep(values, solver=solver, **where), as_json, out)
+    if (statuses := {point["status"] for point in result.points}) <= {"infeasible", "failed"}:
+        raise typer.Exit(INFEASIBLE if "infeasible" in statuses else FAILED)
+
+
+def benchmark(
+    study: StudyName,
+    solvers: Solvers,
+    seeds: Seeds = 10,
+    changes: Changes = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    out: Out = None,
+) -> None:
+    """Compare solvers, with the same budget and many seeds."""
+    where: Any = {"jobs": jobs, "scheduler": scheduler, "out": out}
+    result = delivered(lambda: load(study, changes, seed).benchmark(solvers, seeds=seeds, **where), as_json, out)
+    if all(figures["failed"] == seeds for figures in result.solvers.values()):
+        raise typer.Exit(FAILED)
+    if result.optimum is None:
+        raise typer.Exit(INFEASIBLE)
+
+
+def _values(text: str) -> list[Any]:
+    """TOML values, which may hold commas of their own; or else whatever stands between the commas."""
+    from ..studies.file import read_value
+
+    listed = read_value(f"[{text}]")
+    return listed if isinstance(listed, list) else [read_value(part) for part in text.split(",") if part.strip()]
