@@ -30,11 +30,17 @@ class MaintenanceProblem(PlanningProblem):
             "saifi",
             "per year",
             "Interruptions of the average customer, in the worst year.",
-            label="FEC",
+            label="Highest FEC",
             yearly=True,
             aliases=("fec",),
         ),
-        Metric("yearly_spending", MONEY, "What the actions of the dearest year cost, not discounted.", yearly=True),
+        Metric(
+            "yearly_spending",
+            MONEY,
+            "What the actions of the dearest year cost, not discounted.",
+            label="Highest yearly spending",
+            yearly=True,
+        ),
     )
 
     class System(Settings):
@@ -65,7 +71,8 @@ class MaintenanceProblem(PlanningProblem):
         return np.zeros(len(self.weights[name])) + self.limits.get(name, np.inf)
 
     def encode(self, plan: Plan) -> np.ndarray:
-        genes, faults = self.by_piece(np.zeros(self.n_var, dtype=GENE)), []
+        genes = self.by_piece(np.zeros(self.n_var, dtype=GENE))
+        faults: list[Fault] = []
         for name, sequence in plan.items():
             try:
                 piece, menu = self._menus[str(name)]

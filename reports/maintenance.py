@@ -9,11 +9,10 @@ from ..studies import Result
 from ..systems.maintenance import NONE
 from . import plots
 from .parts import Chart, Listing, Part
-from .words import count, heading, number
+from .words import count, number
 
 NAMED = 6  # pieces that a one-line description names
 SPELLED_OUT = 80  # jobs that the answer lists
-MARGIN = 0.01  # of FEC: the step at which its price is quoted
 HEADINGS = {
     "saifi": "FEC",
     "saifi_limit": "FEC limit",
@@ -73,16 +72,17 @@ def _work_by_year(work: pd.DataFrame) -> Iterator[str]:
 
 
 def _cost_of_the_limit(result: Result, years: pd.DataFrame) -> Iterator[str]:
-    objective = heading(result.settings["objectives"][0], result.declared).lower()
+    objective = result.settings["objectives"][0]
     if (unlimited := result.facts.get("without_limits")) is not None:
-        extra = result.metrics[result.settings["objectives"][0]] - unlimited
+        extra = result.metrics[objective] - unlimited
+        cost = result.declared[objective].title.lower()
         subject = "The limit adds" if len(result.settings["limits"]) == 1 else "The limits add"
         if extra > 1e-9 * unlimited:
-            yield f"{subject} {number(extra)} to the {objective}, which would otherwise be {number(unlimited)}."
+            yield f"{subject} {number(extra)} to the {cost}, which would otherwise be {number(unlimited)}."
         else:
-            yield f"{subject} nothing to the {objective}."
-    if "saifi_price" in years and (price := years["saifi_price"].sum()) > 0:
-        yield f"An FEC limit {MARGIN} lower in every year would add about {number(MARGIN * price, 3)}, at these prices."
+            yield f"{subject} nothing to the {cost}."
+        if "saifi_price" in years and (price := years["saifi_price"] @ years["saifi_limit"]) > 0:
+            yield f"An FEC limit 1% lower in every year would add about {number(price / 100, 3)} more."
 
 
 def _fec(years: pd.DataFrame) -> Chart:

@@ -175,7 +175,7 @@ def test_the_hybrid_starts_from_the_construction_and_climbs_from_each_offspring(
     assert next(algorithm.search())[0].tolist() == [7] * 6
     plans = scored(np.zeros((2, 6)), 5)
     climbed, (tried,) = drive(algorithm._climb(plans), lambda X: scored(X, [9, 6, 3, 7, 4, 8]))
-    assert climbed.F.tolist() == [3, 5] and (climbed.X == [tried[2], plans.X[1]]).all()
+    assert climbed.F.tolist() == [3, 5] and ([tried[2], plans.X[1]] == climbed.X).all()
 
 
 def test_an_unknown_parameter_is_refused():
