@@ -26,15 +26,15 @@ class ClonalSelection(Search):
     class Parameters(Settings):
         preset: Literal["tuned", "paper"] = "tuned"
         """`paper` is CLONR as published: random starts, blind mutation, and its own stop."""
-        antibodies: PositiveCount | None = 6
+        antibodies: PositiveCount | None = 4
         """The size of the population. With `paper`, the number of genes."""
         selected: Annotated[Share, Field(gt=0)] = 1.0
         """The share of the population that is cloned."""
-        clones: Annotated[Positive, Field(ge=1, le=10_000)] = 32
+        clones: Annotated[Positive, Field(ge=1, le=10_000)] = 48
         """β: an antibody has this many clones, times its affinity on a scale from 0 to 1."""
-        damping: Amount = 2.0
+        damping: Amount = 1.2
         """h: a clone mutates with the chance exp(−h × affinity). Tuned, that is the chance of each further move."""
-        stalled_damping: Amount = 0.7
+        stalled_damping: Amount = 0.5
         """h while the search stands still."""
         stalled_after: PositiveCount = 5
         """Generations with the same best plan, after which the search counts as standing still."""
@@ -42,9 +42,9 @@ class ClonalSelection(Search):
         """So it does while less than this share of the antibodies is distinct."""
         genes: PositiveCount = 2
         """With `paper`, the genes that a mutation changes."""
-        edited: Share = 0.2
+        edited: Share = 0.5
         """The share of the population that is renewed in a generation. Tuned, only lines past their lifespan are."""
-        lifespan: PositiveCount = 8
+        lifespan: PositiveCount = 14
         """Generations without a gain, after which a tuned line may be renewed."""
         generations: PositiveCount | None = None
         """The most generations, when there is no budget."""

@@ -124,7 +124,7 @@ def same_feeder(tree: Tree, plan: np.ndarray, other: np.ndarray, feeder: int) ->
         gene = tree.tie_gene[end]
         if gene >= 0 and plan[gene] != other[gene]:
             return False
-    for gene in range(np.uint32(tree.first_gene[feeder]), np.uint32(tree.first_gene[feeder + 1])):  # noqa: SIM110
+    for gene in range(np.uint32(tree.first_gene[feeder]), np.uint32(tree.first_gene[feeder + 1])):
         if plan[gene] != other[gene]:
             return False
     return True

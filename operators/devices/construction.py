@@ -21,6 +21,7 @@ from ...problems.devices.plans import TIE
 STEPS = 60  # toward fractions, and then
 SETTLING = 25  # in which positions take whole devices, a few at a time
 TRADE_OFFS = 12  # plans built along a front, or in the search for the price of the limits
+SPARE_WORK = 30_000  # blocks in all the extra placements for one purpose, so that a large network gets few
 
 # An index that is not linear is steered by one that is.
 STAND_INS = {
@@ -39,6 +40,7 @@ class Construction:
         self.problem, self.rng, self.scored = problem, rng, 0
         self.merged, self.positions = problem.merged, len(problem.menu.positions)
         tree, menu, decided = self.merged.tree, problem.menu, self.merged.gene_blocks
+        self.spare = SPARE_WORK // len(tree.parent)
         stages = np.arange(tree.harm.shape[1])[:, None, None]
         kind = tree.kind.T  # the values come first here, since sums and maxima run over them
         self.stops = (tree.stops_from[kind] <= stages).astype(float, order="C")
@@ -53,7 +55,11 @@ class Construction:
         """A plan for one objective; or several, that trade off the objectives or close in on the limits."""
         problem = self.problem
         if problem.n_obj == 1:
-            return np.array(self._priced(self._weights(problem.objectives[0])))
+            weights = self._weights(problem.objectives[0])
+            plans = self._priced(weights)
+            if len(plans) == 1:  # a search gains from starts that differ
+                plans += [self._build(weights, noise=0.2) for _ in range(min(self.spare, 2))]
+            return np.array(plans)
         aims = np.array([self._weights(name) / self._scale(name) for name in problem.objectives])
         mixes = np.exp(self.rng.permuted(np.tile(np.linspace(-3, 3, 2 * TRADE_OFFS), (len(aims), 1)), axis=1))
         mixes[1] = 1 / mixes[0]
@@ -91,21 +97,26 @@ class Construction:
             plans.append(self._build(objective + (np.exp(logs) * np.abs(way)) @ limits))
         return plans
 
-    def _build(self, weights: np.ndarray) -> np.ndarray:
+    def _build(self, weights: np.ndarray, noise: float = 1e-3) -> np.ndarray:
         """A plan with a low sum of `weights` times the evaluator's totals. It starts with every tie built."""
         plan = np.ones(self.problem.n_var, GENE)
-        self._place(plan, weights)
-        if self._drop_ties(plan, weights):
-            self._place(plan, weights)
+        self._place(plan, weights, noise)
+        doubtful = self._drop_ties(plan, weights)
+        if not plan[self.positions :].all():
+            self._place(plan, weights, noise)
+        for gene in doubtful[: self.spare]:
+            plan = self._reconsider(plan, gene, weights)
         return plan
 
-    def _place(self, plan: np.ndarray, weights: np.ndarray) -> None:
-        """Choose the devices for the plan's ties."""
+    def _place(self, plan: np.ndarray, weights: np.ndarray, noise: float = 1e-3) -> None:
+        """Choose the devices for the plan's ties, at prices that are off by up to the share `noise`."""
         tree, rng = self.merged.tree, self.rng
         lanes = weights[np.minimum(np.arange(len(tree.load)), COST)]
         fed = rescuable(self.merged, np.r_[plan, 1][tree.tie_gene] > 0)
         # Where money is no object a token price keeps out what does nothing. The noise parts equal positions.
-        price = (weights[CAPITAL] * tree.price.T + 1e-12 * self.values) * rng.uniform(0.999, 1.001, len(tree.parent))
+        price = (weights[CAPITAL] * tree.price.T + 1e-12 * self.values) * rng.uniform(
+            1 - noise, 1 + noise, self.offered.shape
+        )
         price = np.ascontiguousarray(np.where(self.offered, price, 1e100))
         shares = self.offered * np.where(self.values == 0, 1.0, 0.02)
         shares /= shares.sum(axis=0)
@@ -114,10 +125,9 @@ class Construction:
             stops, opens = (np.einsum("svb,vb->sb", acts, shares) for acts in (self.stops, self.opens))
             by_stopping, by_opening = slopes(tree, lanes, stops, opens, fed)
             benefit = np.einsum("svb,sb->vb", self.stops, by_stopping) + np.einsum("svb,sb->vb", self.opens, by_opening)
-            draws = rng.random(len(tree.parent))
-            length = 0.25 * draws if step < STEPS else draws < 0.2
+            length = 1 / 8 if step < STEPS else rng.random(len(tree.parent)) < 1 / 5
             shares += length * ((self.values == self._best(benefit - benefit[0] - price)) - shares)
-        plan[: self.positions] = shares.argmax(axis=0)[self.merged.gene_blocks]
+        plan[: self.positions] = self._best(np.where(self.offered, shares, -1e100))[self.merged.gene_blocks]
 
     def _best(self, worth: np.ndarray) -> np.ndarray:
         """The value of each block that is worth the most, within the caps and the limit in series."""
@@ -135,32 +145,47 @@ class Construction:
         best_fitting(problem.series, np.ascontiguousarray(worth.T), values)
         return values
 
-    def _drop_ties(self, plan: np.ndarray, weights: np.ndarray) -> bool:
-        """Drop the ties that cost more than they save, and then the least useful down to their cap."""
-        spare = self.positions + np.flatnonzero(self.problem.menu.lowest[self.positions :] == 0)
-        if not len(spare):
-            return False
+    def _drop_ties(self, plan: np.ndarray, weights: np.ndarray) -> list[int]:
+        """Drop the ties that cost more than they save, and then the least useful down to their cap.
+
+        Gives the genes of those left that save so little that the switches placed for them may tip the balance.
+        """
+        choices, optional = self.merged.choices, np.flatnonzero(self.problem.menu.lowest[self.positions :] == 0)
+        if not len(optional):
+            return []
         room = self.problem.spec.options.max.get(TIE, len(plan))
-        value = self._value(plan, weights)
-        losses = []
-        for gene in spare:
-            plan[gene] = 0
-            losses.append(self._value(plan, weights) - value)
-            plan[gene] = 1
-        for place in np.argsort(losses, kind="stable"):
+        value, losses = self._value(plan, weights), {}
+        for gene in (self.positions + optional).tolist():
+            losses[gene] = self._value(_without(plan, gene), weights) - value
+        ranked = sorted(losses, key=losses.__getitem__)
+        for gene in ranked:
             crowded = plan[self.positions :].sum() > room
-            if losses[place] > 0 and not crowded:
+            if losses[gene] > 0 and not crowded:
                 break
-            plan[spare[place]] = 0
-            without = self._value(plan, weights)
-            if without <= value or crowded:
-                value = without
-            else:
-                plan[spare[place]] = 1
-        return not plan[spare].all()
+            if (without := self._value(_without(plan, gene), weights)) <= value or crowded:
+                plan[gene], value = 0, without
+        some_switches = 4 * weights[CAPITAL] * choices.prices.max(initial=0)
+        return [gene for gene in ranked if plan[gene] and losses[gene] < some_switches]
+
+    def _reconsider(self, plan: np.ndarray, gene: int, weights: np.ndarray) -> np.ndarray:
+        """The better of a plan, and the plan without a tie in which the tie's feeders are equipped anew."""
+        tree, other = self.merged.tree, _without(plan, gene)
+        self._place(other, weights)
+        if not self.problem.caps:
+            feeder = np.searchsorted(tree.heads, np.arange(len(tree.parent)), side="right")
+            touched = feeder[self.merged.tie_blocks[tree.tie_gene == gene]]
+            elsewhere = np.flatnonzero(~np.isin(feeder[self.merged.gene_blocks], touched))
+            other[elsewhere] = plan[elsewhere]
+        return min(plan, other, key=lambda x: self._value(x, weights))
 
     def _value(self, plan: np.ndarray, weights: np.ndarray) -> float:
         self.scored += 1
         sums = totals(self.merged, plan[None], np.flatnonzero(weights[:CAPITAL]).tolist()).sum(axis=(0, 1))
         sums[CAPITAL] += plan[self.positions :] @ self.merged.choices.tie_prices
         return float(weights @ sums)
+
+
+def _without(plan: np.ndarray, gene: int) -> np.ndarray:
+    other = plan.copy()
+    other[gene] = 0
+    return other

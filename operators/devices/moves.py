@@ -139,11 +139,12 @@ def move_each(board: Board, plans: np.ndarray, all_draws: np.ndarray) -> None:
             continue
         anywhere = int(draws[2] * positions)
         gene = anywhere if which < SET else any_used(plan, positions, draws[1])
-        if SET <= which < DROP and plan[gene] > board.lowest[gene]:
-            plan[gene] = board.lowest[gene]
-        elif CHANGE <= which < SLIDE and slide(board, plan, gene, draws[4:]):
-            pass
-        elif which >= SLIDE and exchange(board, plan, gene, anywhere):
-            pass
-        else:
+        done = False
+        if which >= SLIDE:
+            done = exchange(board, plan, gene, anywhere)
+        elif which >= CHANGE:
+            done = slide(board, plan, gene, draws[4:])
+        elif SET <= which < DROP:
+            done, plan[gene] = plan[gene] > board.lowest[gene], board.lowest[gene]
+        if not done:
             change(board, plan, gene, draws[3])

@@ -87,9 +87,10 @@ def _protect_laterals(network: Network, allowed: np.ndarray, required: np.ndarra
     allowed[starts] &= network.trips
     bare = starts & (required | ~network.trips[network.devices])
     if (stuck := network.positions[bare & ~allowed.any(axis=1)]).size:
+        names = ", ".join(stuck[:10]) + ", ..." * (len(stuck) > 10)
         message = (
-            f"needs a tripping device at the start of {', '.join(stuck[:10])}{', ...' if len(stuck) > 10 else ''}, where "
-            "none is allowed. Add one to options.lateral, and check options.max, forbid and require."
+            f"needs a tripping device at the start of {names}, where none is allowed. "
+            "Add one to options.lateral, and check options.max, forbid and require."
         )
         faults.append(Fault(message, key="options.protect_laterals"))
     return bare

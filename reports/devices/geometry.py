@@ -110,7 +110,7 @@ def _fold(stacks: list[Pair], limit: float) -> tuple[list[list[Pair]], Pair]:
     for width, height in stacks:
         start, end = (x, y), (x + max(1, taken + GAP), y)  # long enough to clear what hangs at its start
         right = max(right, end[0])
-        if end[0] + width > limit and x > 1:
+        if end[0] + width > limit and end[0] > 2:
             x, y = GAP, bottom + 0.8
             points.append([start, end, (end[0], bottom - 0.4), (x, bottom - 0.4), (x, y)])
         else:

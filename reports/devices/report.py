@@ -63,7 +63,7 @@ def details(result: Result) -> Iterator[Part]:
         caption = "What would be lost in a year without it, given the rest of the plan. So the savings do not add up."
         yield Listing("What each new device saves", saves, caption + _rest(result, "new_devices", "that save the most"))
     else:
-        yield f"The average customer is without supply for a share of {number(result.facts['asui'])} of the year (ASUI)."
+        yield f"ASUI, the share of the year that the average customer is out, is {number(result.facts['asui'])}."
     yield _load_point_chart(result)
     yield _worst(result, "feeders", "Feeders", "saidi", ["average_kw", "ens_mwh_before", "ens_mwh"])
     yield _worst(result, "load_points", "Load points", "dic", ["node", "sector", "customers"])

@@ -39,7 +39,7 @@ class KindSettings(Settings):
 
 
 class NetworkSettings(Settings):
-    devices: dict[str, KindSettings] = {}
+    devices: dict[str, KindSettings] = {}  # noqa: RUF012
     """Changes a kind of device, or adds one: `devices.switch = { open_hours = 0.5 }`."""
     tie_hours: Amount = 1.0
     """Time to close a tie."""

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from relplan.systems.devices.damage import BUILT_IN, MINUTES
 
+TIE = None  # in the place of a position, on a link
 KINDS = {
     "breaker": {"trips": True, "open_hours": 1},
     "recloser": {"trips": True, "open_hours": 1 / 60},
@@ -33,11 +34,11 @@ def damage(points, hours, between, beyond):
     return high + rise * (hours - end)
 
 
-def reach(starts, links, passable):
+def reach(starts, links, barred, avoided=()):
     found, waiting = set(starts), list(starts)
     while waiting:
         for other, link in links[waiting.pop()]:
-            if other not in found and passable(other, link):
+            if other not in found and link not in barred and other not in avoided:
                 found.add(other)
                 waiting.append(other)
     return found
@@ -68,8 +69,8 @@ def layout(system, plan):
                 waiting.append(row[far_node])
     for tie in system.get("ties", []):
         if (tie.get("built", True) and "tie" not in removed) or tie["tie"] in plan.get("tie", []):
-            links[tie["node_a"]].append((tie["node_b"], None))
-            links[tie["node_b"]].append((tie["node_a"], None))
+            links[tie["node_a"]].append((tie["node_b"], TIE))
+            links[tie["node_b"]].append((tie["node_a"], TIE))
     devices |= {position: kind for kind, positions in plan.items() if kind != "tie" for position in positions}
     return links, above, devices
 
@@ -96,13 +97,11 @@ def interruptions(system, plan):
         if not rate:
             continue
         top, tripped = next((v, p) for v, p in way_up(above, place) if p in devices and kinds[devices[p]]["trips"])
-        dark = reach([top], links, lambda _, link: link not in (None, tripped))  # noqa: B023
+        dark = reach([top], links, {TIE, tripped})
         waiting = [load for load in system["loads"] if load["node"] in dark]
         for time in (time for time in times if time < repair):
-            zone = reach(
-                [place], links, lambda _, link: link not in (None, tripped) and opens.get(link, math.inf) > time
-            )  # noqa: B023
-            lit = reach(sources, links, lambda to, link: to not in zone and (link is not None or tie_hours <= time))  # noqa: B023
+            zone = reach([place], links, {TIE, tripped, *(position for position in opens if opens[position] <= time)})
+            lit = reach(sources, links, {TIE} if time < tie_hours else set(), avoided=zone)
             yield from ((load, rate, time) for load in waiting if load["node"] in lit)
             waiting = [load for load in waiting if load["node"] not in lit]
         yield from ((load, rate, repair) for load in waiting)
