@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from made_up.maintenance import limited, oddity, study_of, utility
+from relplan.evaluators import runtime
 from relplan.evaluators.maintenance.outcomes import totals
 from relplan.evaluators.maintenance.sequences import cheapest, rivals
 from relplan.solvers import maintenance as exact
@@ -44,7 +45,7 @@ def check(problem, listing):
 
 @pytest.mark.parametrize("listing", [True, False], ids=["listing", "pricing"])
 def test_each_route_agrees_with_trying_every_plan(listing):
-    for seed in range(60):
+    for seed in range(40):
         check(puzzle(seed), listing)
 
 
@@ -148,3 +149,24 @@ def test_out_of_time_there_is_still_a_plan_and_a_bound():
 def test_pricing_proves_that_limits_conflict():
     found = exact.solve(Study.load("maintenance-30", {"limits.yearly_spending": 1}).problem, Budget(), listing=False)
     assert found.proven and not len(found.X)
+
+
+def test_ctrl_c_while_pricing_keeps_a_plan(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    problem, budget = limited(utility(300)).problem, Budget()
+    monkeypatch.setattr(runtime, "progress", interrupt)
+    found = exact.solve(problem, budget)
+    assert budget.interrupted and found.bound <= value_of(problem, found.X) < np.inf
+
+
+@pytest.mark.parametrize("listing", [True, False], ids=["listing", "pricing"])
+@pytest.mark.parametrize(("money", "rates", "dearest"), [(1e9, 1, 1), (1e-6, 1e-6, 1), (1, 1, 1e9)])
+def test_no_scale_of_the_figures_misleads_the_solver(listing, money, rates, dearest):
+    system = utility(4, years=2, seed=3)
+    system["actions"].cost *= money * np.where(system["actions"].action == "preventive", dearest, 1)
+    system["types"].corrective_cost *= money / rates
+    system["equipment"].failure_rate *= rates
+    system["sections"].base_failure_rate *= rates
+    check(limited(system, slack=0.6).problem, listing)

@@ -47,7 +47,7 @@ def test_the_steps_of_a_move_count_as_evaluations():
 
 
 def test_the_construction_is_near_the_optimum():
-    study = limited(utility(500))
+    study = limited(utility(2500))
     cost, _ = standing(study.problem, operators_for(study.problem).construct(np.random.default_rng(0)))
     assert cost.min() < 1.005 * study.run().bound
 

@@ -14,6 +14,7 @@ from .outcomes import ACTION, CORRECTIVE, FEC, SPENDING, Assets
 from .tournament import enter, tournament, winner
 
 PIECES_FOR_A_THREAD = 4096
+ROOM = 256  # lines; a piece that needs more starts the work again with more
 
 
 class Envelopes(NamedTuple):
@@ -48,8 +49,9 @@ class Path(NamedTuple):
 
 def _envelopes(assets: Assets, room: int) -> Envelopes:
     years = assets.years + 1
-    lines, ends, yearly = np.zeros((2, room)), np.zeros((2, years), dtype=np.int64), np.zeros((3, years))
-    return Envelopes(*lines, *ends, *yearly, np.zeros(assets.cost.shape[1], dtype=np.int64))  # type: ignore[call-arg]
+    (slope, intercept), (first, last) = np.zeros((2, room)), np.zeros((2, years), dtype=np.int64)
+    price, lowest, highest = np.zeros((3, years))
+    return Envelopes(slope, intercept, first, last, price, lowest, highest, np.zeros(assets.cost.shape[1], np.int64))
 
 
 @inlined
@@ -61,10 +63,10 @@ def _add_line(ahead: Envelopes, first: int, last: int, slope: float, intercept: 
     if last > first and slope >= slopes[last - 1]:
         return last
     while last > first + 1:
-        top, under = last - 1, last - 2
-        if (intercept - intercepts[top]) * (slopes[under] - slopes[top]) > (intercepts[top] - intercepts[under]) * (
-            slopes[top] - slope
-        ):
+        top, under = last - 1, last - 2  # the top line stays if it is lowest somewhere between its neighbors
+        enters = (intercepts[top] - intercepts[under]) * (slopes[top] - slope)
+        leaves = (intercept - intercepts[top]) * (slopes[under] - slopes[top])
+        if enters < leaves:
             break
         last -= 1
     slopes[last], intercepts[last] = slope, intercept
@@ -118,9 +120,8 @@ def _look_ahead(assets: Assets, prices: np.ndarray, piece: int, ahead: Envelopes
         low, high = low * least, high * most
     ahead.first[assets.years], ahead.last[assets.years] = 0, 1  # past the horizon, the line at zero
     for year in range(assets.years - 1, -1, -1):
-        if ahead.last[year + 1] + assets.choices[kind] * (ahead.last[year + 1] - ahead.first[year + 1]) > len(
-            ahead.slope
-        ):
+        most_lines = assets.choices[kind] * (ahead.last[year + 1] - ahead.first[year + 1])
+        if ahead.last[year + 1] + most_lines > len(ahead.slope):
             return False
         _step_back(assets, prices, kind, year, ahead)
     return True
@@ -167,7 +168,7 @@ def cheapest(assets: Assets, prices: np.ndarray) -> np.ndarray:
     plan = np.zeros((len(assets.rate), assets.years), dtype=ACTION)
 
     def fill(part: slice) -> None:
-        room = 256
+        room = ROOM
         while not _fill_cheapest(assets.only(part), prices, _envelopes(assets, room), plan[part]):
             room *= 8
 
@@ -226,7 +227,7 @@ def rivals(
 
     Gives their pieces, the sequences, and a regret that every sequence left out has at least.
     """
-    path, room = Path(*np.zeros((2, assets.years), dtype=np.int64), *np.zeros((2, assets.years))), 256  # type: ignore[call-arg]
+    path, room = Path(*(np.zeros(assets.years, dtype=kind) for kind in (np.int64, np.int64, float, float))), ROOM
     while True:
         found = Rivals(np.full(count, -1), np.zeros((count, assets.years), dtype=ACTION), tournament(count, below))
         if _fill_rivals(assets, prices, _envelopes(assets, room), plan, path, found):

@@ -12,6 +12,8 @@ from .greedy import TINY, Aims, Draft, settle
 
 YEARLY = {"saifi": FEC, "yearly_spending": SPENDING}
 COSTS = {"preventive_cost": (1.0, 0.0), "corrective_cost": (0.0, 1.0), "total_cost": (1.0, 1.0)}
+ANY_GENE, A_JOB, TO_A_YEAR, TO_A_PIECE = range(4)  # what a move changes, or where it shifts a job
+SHAKES = (0.25, 0.3, 0.25, 0.2)  # how often
 POOL = 12  # pieces that may make up for a move
 CONSTRUCTED = 60_000  # genes, over all the plans of a construction
 
@@ -37,7 +39,7 @@ class MaintenanceOperators(Operators):
         count = int(np.clip(CONSTRUCTED // len(self.xu), 2, 32))
         X = np.zeros((count, len(self.xu)), dtype=GENE)
         X[-1] = self.assets.safest().ravel()
-        idle, safest = outcomes(self.assets, X[[0, -1]])[:, :2].max(axis=2)
+        idle, safest = self._levels(X[[0, -1]])
         aims = self._aims(count, rng, safest + np.linspace(1, 0, count)[:, None] ** 2 * (idle - safest))
         aims.strictness[1:] *= rng.random((count - 1, 1, 1)) ** np.linspace(0, 3, self.assets.years)
         self._settle(X, aims, prune=True)
@@ -65,10 +67,8 @@ class MaintenanceOperators(Operators):
         if not len(self.free) or not len(X):
             return X
         levels = None
-        if self.held:
-            levels = outcomes(self.assets, X)[:, :2].max(axis=2) * np.exp(
-                0.01 * rng.standard_cauchy((len(X), 2)).clip(-20, 20)
-            )
+        if self.held:  # mostly near the plan's own level, and now and then well above or below
+            levels = self._levels(X) * np.exp(0.01 * rng.standard_cauchy((len(X), 2)).clip(-20, 20))
         moved = self._shake(X, rng) // self.assets.years
         others = 1 + rng.integers(max(self.pieces - 1, 1), size=(len(X), min(POOL, self.pieces - 1)))
         self.scored += self._settle(X, self._aims(len(X), rng, levels), (moved[:, None] + others) % self.pieces, True)
@@ -82,19 +82,21 @@ class MaintenanceOperators(Operators):
     def _shake(self, X: np.ndarray, rng: Generator) -> np.ndarray:
         """Give one gene of each plan another action, or its action to another year or piece. Returns that gene."""
         rows, years = np.arange(len(X)), self.assets.years
-        tries, way = self.free[rng.integers(len(self.free), size=(len(X), 8))], rng.random(len(X))
+        tries, way = rng.choice(self.free, (len(X), 8)), rng.choice(len(SHAKES), len(X), p=SHAKES)
         job = tries[rows, (X[rows[:, None], tries] > 0).argmax(axis=1)]
-        gene = np.where(way < 0.25, tries[:, 0], job)
-        year = gene % years
-        partner = np.where(
-            way < 0.8, gene - year + rng.integers(years, size=len(X)), tries[:, -1] // years * years + year
-        )
+        gene = np.where(way == ANY_GENE, tries[:, 0], job)
+        piece = np.where(way == TO_A_PIECE, tries[:, -1], gene) // years
+        partner = piece * years + np.where(way == TO_A_PIECE, gene % years, rng.integers(years, size=len(X)))
         own, theirs = X[rows, gene], X[rows, partner]
-        swap = (way > 0.55) & (own != theirs)
+        swap = (way >= TO_A_YEAR) & (own != theirs)
         another = (own + rng.integers(1, self.xu[gene], endpoint=True)) % (self.xu[gene] + 1)
         X[rows, partner] = np.where(swap, np.minimum(own, self.xu[partner]), theirs)
         X[rows, gene] = np.where(swap, np.minimum(theirs, self.xu[gene]), another)
         return gene
+
+    def _levels(self, X: np.ndarray) -> np.ndarray:
+        """Each plan's highest FEC and spending."""
+        return outcomes(self.assets, X)[:, [FEC, SPENDING]].max(axis=2)
 
     def _aims(self, count: int, rng: Generator, levels: np.ndarray | None = None) -> Aims:
         ceiling = np.repeat(self.ceiling[None], count, axis=0)

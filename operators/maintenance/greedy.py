@@ -62,7 +62,7 @@ def _copy(source: np.ndarray, target: np.ndarray) -> None:
 
 
 @inlined
-def _best_step(assets: Assets, aims: Aims, draft: Draft, piece: int, pruning: bool) -> float:
+def _best_step(assets: Assets, aims: Aims, draft: Draft, piece: int, pruning: bool | np.bool_) -> float:
     """The merit of the piece's best step, which is left in `draft.best`. It is 0 if no step helps.
 
     A step is another action in one year, or the exchange of two neighboring years. In repair its merit is the excess
@@ -101,7 +101,7 @@ def _within_limits(assets: Assets, aims: Aims, draft: Draft) -> bool:
 
 
 @step
-def _descend(assets: Assets, aims: Aims, draft: Draft, pool: np.ndarray, pruning: bool) -> int:
+def _descend(assets: Assets, aims: Aims, draft: Draft, pool: np.ndarray, pruning: bool | np.bool_) -> int:
     """Take the best step among the pieces of the pool until none helps, and count the steps.
 
     Merits mostly fall as steps are taken, so only the leader's is looked at again.
@@ -147,7 +147,7 @@ def settle(assets: Assets, aims: Aims, drafts: Draft, pools: np.ndarray, prune: 
         while True:
             _score_afresh(assets, draft)
             before = draft.outcome[FEC, -1]
-            steps += _descend(assets, own, draft, pools[row], np.False_)
+            steps += _descend(assets, own, draft, pools[row], np.False_)  # a plain False would be compiled apart
             if not before > LOST_DIGITS * abs(draft.outcome[FEC, -1]):
                 break
         if prune:

@@ -45,8 +45,7 @@ def solve(problem: MaintenanceProblem, budget: Budget, listing: bool | None = No
         return hopeless
     from . import routes  # it loads Pyomo
 
-    lots = Lots.of(problem.assets)
-    goal = Goal.of(problem, lots.outcome(lots.assets.safest()))
+    goal, lots = Goal.of(problem), Lots.of(problem.assets)
     listing = routes.is_small(lots) if listing is None else listing
     proof = (routes.by_listing if listing else routes.by_pricing)(goal, lots, budget)
     found = Found(np.empty((0, problem.n_var)), proof.within(routes.PROVEN), max(proof.bound, 0) * goal.unit[0])

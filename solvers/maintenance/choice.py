@@ -42,10 +42,14 @@ def choose(goal: Goal, lots: Lots, plan: np.ndarray, columns: Columns, effort: E
     names = [(lot, sequence.tobytes()) for lot, sequence in zip(columns.lot.tolist(), columns.sequence, strict=True)]
     start = lots.outcome(plan)
     effect = lots.each(*columns) - lots.each(columns.lot, plan[columns.lot])
-    model = _model(goal, goal.rows(start), np.clip(goal.rows(effect), -HUGE, HUGE), columns.lot, lots.size)
-    if known.value < np.inf:
-        model.take.set_values({column: known.taken.get(name, 0) for column, name in enumerate(names)})
-    solution = solve_milp(model, effort.budget, effort.gap, OPTIONS | {"mip_max_nodes": effort.nodes})
+    try:
+        model = _model(goal, goal.rows(start), np.clip(goal.rows(effect), -HUGE, HUGE), columns.lot, lots.size)
+        if known.value < np.inf:
+            model.take.set_values({column: known.taken.get(name, 0) for column, name in enumerate(names)})
+        solution = solve_milp(model, effort.budget, effort.gap, OPTIONS | {"mip_max_nodes": effort.nodes})
+    except KeyboardInterrupt:
+        effort.budget.interrupted = True
+        return Choice()
     if not solution.found:
         return Choice(bound=solution.bound)
     taken = np.array([variable.value or 0 for variable in model.take.values()], dtype=np.int64)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...evaluators.maintenance.outcomes import Assets, totals
+from ...evaluators.maintenance.outcomes import Assets, outcomes, totals
 from ...problems.base import TOLERANCE
 from ...problems.maintenance import MaintenanceProblem
 
@@ -48,23 +48,30 @@ class Goal(NamedTuple):
     unit: np.ndarray  # of each row: what a scaled 1 is in its metric
 
     @classmethod
-    def of(cls, problem: MaintenanceProblem, typical: np.ndarray) -> "Goal":
-        """`typical` is an outcome that gives the objective its scale."""
+    def of(cls, problem: MaintenanceProblem) -> "Goal":
+        """A limit sets the scale of its row. That of the objective comes from the safest plan or from doing nothing."""
         names = [problem.objectives[0], *problem.limits]
         weights = np.concatenate([problem.weights[name] for name in names])
         metric = np.repeat(names, [len(problem.weights[name]) for name in names])
         aims = len(problem.weights[names[0]])
         limit = np.concatenate([np.zeros(aims), *map(problem.ceilings, problem.limits)])
         aimed = np.arange(len(limit)) < aims
-        usual = np.tensordot(weights, typical)
-        size = np.where(aimed, usual[aimed].max(), np.where(limit == 0, usual, np.abs(limit)))
+        safest = problem.assets.safest()
+        usual = np.tensordot(outcomes(problem.assets, np.stack([safest, 0 * safest])), weights, axes=([1, 2], [1, 2]))
+        objective = min((value for value in usual[:, aimed].max(axis=1) if value > 0), default=1)
+        size = np.where(aimed, objective, np.where(limit == 0, usual[0], np.abs(limit)))
         unit = np.where(size > 0, size, 1) / SIZE
         # Half of the tolerance keeps a plan that meets a limit but for rounding, and the other half is for HiGHS.
         ceiling = (limit + np.abs(limit) * TOLERANCE / 2) / unit
         return cls(weights / unit[:, None, None], ceiling, aimed, metric, unit)
 
-    def rows(self, outcomes: np.ndarray) -> np.ndarray:
-        return np.tensordot(outcomes, self.weights, axes=([-2, -1], [1, 2]))
+    def rows(self, outcome: np.ndarray) -> np.ndarray:
+        """The value of each row, for one outcome or many."""
+        return np.tensordot(outcome, self.weights, axes=([-2, -1], [1, 2]))
+
+    def on_outcome(self, prices: np.ndarray) -> np.ndarray:
+        """Prices on the rows, as prices on the entries of an outcome."""
+        return np.tensordot(prices, self.weights, 1)
 
     def value(self, outcome: np.ndarray) -> float:
         """The objective, or infinity if a limit is passed."""

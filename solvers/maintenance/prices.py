@@ -89,63 +89,76 @@ def relaxed_prices(goal: Goal, lots: Lots, columns: Columns) -> np.ndarray:
 
 
 def price(goal: Goal, lots: Lots, budget: Budget) -> Pricing:
-    assets, groups = lots.assets, min(GROUPS, len(lots.size))
-    group, base = np.arange(len(lots.size)) * groups // len(lots.size), goal.rows(assets.base()) - goal.ceiling
-    mixture = Mixture(goal, assets.base(), groups)
-    columns: list[tuple[int, np.ndarray]] = []  # a group, and the prices on an outcome that make its plan again
+    generation = _Generation(goal, lots)
+    try:
+        for _ in range(ROUNDS):
+            if not generation.improve() or budget.over():
+                break
+    except KeyboardInterrupt:
+        budget.interrupted = True
+    return Pricing(generation.bound, generation.prices, *generation.unmix())
 
-    def offer(on_outcome: np.ndarray) -> np.ndarray:
-        return goal.rows(totals(assets, cheapest(assets, on_outcome), lots.size, group, groups))
 
-    def add(wanted: np.ndarray, rows: np.ndarray, on_outcome: np.ndarray) -> None:
-        mixture.add(wanted, rows[wanted])
-        columns.extend((index, on_outcome) for index in wanted.tolist())
+class _Generation:
+    """A column is one group's cheapest plan at some prices. It is kept as those prices, which can make it again."""
 
-    bound, best = 0.0, np.zeros(len(goal.ceiling))
-    for on_outcome in _first_prices(goal):
-        add(np.arange(groups), offer(on_outcome), on_outcome)
-    shares = (np.arange(len(columns)) < groups).astype(float)
-    for _ in range(ROUNDS):
+    def __init__(self, goal: Goal, lots: Lots) -> None:
+        self.goal, self.lots, self.groups = goal, lots, min(GROUPS, len(lots.size))
+        self.group = np.arange(len(lots.size)) * self.groups // len(lots.size)
+        self.mixture = Mixture(goal, lots.assets.base(), self.groups)
+        self.columns: list[tuple[int, np.ndarray]] = []
+        self.bound, self.prices = 0.0, np.zeros(len(goal.ceiling))
+        self.shares = np.ones(self.groups)  # of the columns, in the last mixture
+        on_fec = np.zeros_like(goal.weights[0])
+        on_fec[FEC] = 1
+        for on_outcome in (
+            on_fec,
+            goal.weights[goal.aimed].sum(axis=0),
+        ):  # the safest plan, and the best without limits
+            self._add(np.arange(self.groups), self._offer(on_outcome), on_outcome)
+
+    def improve(self) -> bool:
+        """One round. Says whether another could gain."""
+        goal, mixture = self.goal, self.mixture
         if not mixture.solve():
-            break
-        shares, prices = mixture.shares, mixture.prices
-        on_outcome = np.tensordot(prices, goal.weights, 1)
-        rows = offer(on_outcome)
-        lower = float(prices @ (base + rows.sum(axis=0)))
-        if not mixture.feasible and lower > CONVERGED:
-            bound = np.inf
-            break
-        if mixture.feasible and lower >= bound:
-            bound, best = lower, prices
-        wanted = np.flatnonzero(rows @ prices < mixture.worth - CONVERGED / groups)
-        if not len(wanted) or (mixture.feasible and mixture.value - bound <= CONVERGED) or budget.over():
-            break
-        runtime.progress("Pricing the limits", None, f"gap {1 - bound / max(mixture.value, bound, CONVERGED):.3%}")
-        add(wanted, rows, on_outcome)
-    return Pricing(bound, best, *_unmix(lots, group, columns, shares))
+            return False
+        self.shares, prices = mixture.shares, mixture.prices
+        on_outcome = goal.on_outcome(prices)
+        rows = self._offer(on_outcome)
+        lower = float(prices @ (goal.rows(self.lots.assets.base()) + rows.sum(axis=0) - goal.ceiling))
+        if not mixture.feasible and lower > CONVERGED:  # even the plan that best suits these prices passes the limits
+            self.bound = np.inf
+            return False
+        if mixture.feasible and lower >= self.bound:
+            self.bound, self.prices = lower, prices
+        wanted = np.flatnonzero(rows @ prices < mixture.worth - CONVERGED / self.groups)
+        if not len(wanted) or (mixture.feasible and mixture.value - self.bound <= CONVERGED):
+            return False
+        runtime.progress("Pricing the limits", None, f"gap {1 - self.bound / max(mixture.value, CONVERGED):.3%}")
+        self._add(wanted, rows, on_outcome)
+        return True
 
+    def unmix(self) -> tuple[np.ndarray, Columns]:
+        """The sequences behind the mixture. Only a few groups, at most one for each row, hold more than one plan."""
+        plan = np.zeros((len(self.group), self.lots.assets.years), dtype=ACTION)
+        lot, sequence, filled = [self.group[:0]], [plan[:0]], set()
+        for column in np.argsort(-self.shares, kind="stable")[: np.count_nonzero(self.shares > 0)]:
+            group, on_outcome = self.columns[column]
+            members = np.arange(*np.searchsorted(self.group, [group, group + 1]))
+            found = cheapest(self.lots.assets.only(members), on_outcome)
+            if group not in filled:
+                filled.add(group)
+                plan[members] = found
+            differs = (found != plan[members]).any(axis=1)
+            lot.append(members[differs])
+            sequence.append(found[differs])
+        return plan, Columns(np.concatenate(lot), np.concatenate(sequence))
 
-def _first_prices(goal: Goal) -> list[np.ndarray]:
-    """Prices that give the safest plan, and the best plan without limits."""
-    on_fec = np.zeros_like(goal.weights[0])
-    on_fec[FEC] = 1
-    return [on_fec, goal.weights[goal.aimed].sum(axis=0)]
+    def _offer(self, on_outcome: np.ndarray) -> np.ndarray:
+        """What each group's cheapest plan adds to the goal's rows."""
+        assets = self.lots.assets
+        return self.goal.rows(totals(assets, cheapest(assets, on_outcome), self.lots.size, self.group, self.groups))
 
-
-def _unmix(
-    lots: Lots, group: np.ndarray, columns: list[tuple[int, np.ndarray]], shares: np.ndarray
-) -> tuple[np.ndarray, Columns]:
-    """The sequences behind a mixture. Only a few groups, at most one for each row, hold more than one plan."""
-    plan = np.zeros((len(group), lots.assets.years), dtype=ACTION)
-    lot, sequence, filled = [group[:0]], [plan[:0]], set()
-    for column in np.argsort(-shares, kind="stable")[: np.count_nonzero(shares > 0)]:
-        index, on_outcome = columns[column]
-        members = np.arange(*np.searchsorted(group, [index, index + 1]))
-        found = cheapest(lots.assets.only(members), on_outcome)
-        if index not in filled:
-            filled.add(index)
-            plan[members] = found
-        differs = (found != plan[members]).any(axis=1)
-        lot.append(members[differs])
-        sequence.append(found[differs])
-    return plan, Columns(np.concatenate(lot), np.concatenate(sequence))
+    def _add(self, wanted: np.ndarray, rows: np.ndarray, on_outcome: np.ndarray) -> None:
+        self.columns += [(group, on_outcome) for group in wanted.tolist()]
+        self.mixture.add(wanted, rows[wanted])

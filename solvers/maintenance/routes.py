@@ -51,12 +51,12 @@ def by_listing(goal: Goal, lots: Lots, budget: Budget) -> Proof:
 def by_pricing(goal: Goal, lots: Lots, budget: Budget) -> Proof:
     """A plan costs at least the priced bound plus the regrets of its sequences, so few sequences can be of any use."""
     pricing = price(goal, lots, budget)
-    on_outcome = np.tensordot(pricing.prices, goal.weights, 1)
+    on_outcome = goal.on_outcome(pricing.prices)
     gap = _gap(lots)
     best = Choice(pricing.plan[lots.lot])
     proof = Proof(best.plan, best.value, pricing.bound, pricing.prices)
     for attempt, (count, nodes) in enumerate(_tries(goal, budget)):
-        if proof.within(gap + PROVEN) or (attempt and budget.over()):
+        if proof.within(gap + PROVEN) or budget.over():
             break
         room = best.value * (1 + PROVEN) - pricing.bound
         lot, sequence, left_out = rivals(lots.assets, on_outcome, pricing.plan, count, room)
