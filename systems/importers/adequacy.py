@@ -1,12 +1,14 @@
 """A meshed grid as the tables and study of the `adequacy` question."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..adequacy import TABLES
 from ..errors import Fault, InputError
-from ..tables import Table, read_tables
+from ..tables import read_tables
 from .imported import Account, Imported, counted, distinct, rounded
 
 # Typical values, for files that have none. The manual lists them.
@@ -30,6 +32,9 @@ interruption_per_mwh = 5_000   # ASSUMED, in US dollars, like annual_cost in the
 [method]                       # a first look. Raise max_samples for figures to rely on.
 precision = 0.02
 max_samples = {samples:_}
+
+[solver]
+seconds = 60
 
 [limits]                       # for the cheapest plan that meets a target
 # lole_hours = 2.4
@@ -76,11 +81,9 @@ def as_adequacy(grid: Grid, source: str, account: Account) -> Imported:
 
 def _check(tables: dict[str, pd.DataFrame], source: str) -> None:
     """Refuse now what the study would refuse later."""
-    from ..adequacy import TABLES
-
-    declared: list[Table] = [table for table in TABLES if table.name in tables]
+    declared = [table for table in TABLES if table.name in tables]
     try:
-        read_tables(declared, tables, ".")  # type: ignore[arg-type]
+        read_tables(declared, tables, Path())
     except InputError as error:
         raise error.within(source) from None
 

@@ -11,7 +11,7 @@ from ..errors import Fault, refuse, suggest
 from ..settings import HOURS_PER_YEAR
 from . import devices as typical
 from .bdgd_layers import ENDS, Geodatabase
-from .bdgd_places import in_degrees, node_places, within_a_meter
+from .bdgd_places import box_around, in_meters, node_places, within_a_meter
 from .feeders import Feeders, Link, Load, Tie, make_radial, mark_laterals
 from .imported import Account, Imported, counted, existing
 
@@ -46,13 +46,14 @@ def from_bdgd(path: str | Path, *, feeders: Sequence[str] = (), faults_per_km: f
     for layer in (lines, switches, regulators):
         _part_unnamed_nodes(layer)
     is_open = switches["P_N_OPE"].str.upper() == "A"
-    closed = pd.concat([layer[[*_LINK.split(), *ENDS]] for layer in (lines, switches[~is_open], regulators)])
+    closed = _closed(switches[~is_open], regulators, lines)
     places = node_places(closed)
+    _account_for_gaps(lines, places, account)
 
     network = Feeders(places=dict(zip(places.index, zip(places["x"], places["y"], strict=True), strict=True)))
-    links = [*_lines(lines, faults_per_km, account), *_switches(switches[~is_open], account)]
-    links += [Link(*row, length_km=0.0) for row in _rows(regulators, "COD_ID PAC_1 PAC_2")]
-    network.links = links
+    network.links = _switches(switches[~is_open], account)
+    network.links += [Link(*row, length_km=0.0) for row in _rows(regulators, "COD_ID PAC_1 PAC_2")]
+    network.links += _lines(lines, faults_per_km, account)
     _add_heads(network, circuits, closed["CTMT"].tolist(), account)
     _add_ties(network, switches[is_open], regulators, places, _neighbors(base, picked, places), account)
     consumers = _add_loads(network, base, picked, account)
@@ -66,6 +67,10 @@ def from_bdgd(path: str | Path, *, feeders: Sequence[str] = (), faults_per_km: f
 
 def _rows(table: pd.DataFrame, fields: str) -> zip:
     return zip(*(table[field].tolist() for field in fields.split()), strict=True)
+
+
+def _closed(*layers: pd.DataFrame) -> pd.DataFrame:
+    return pd.concat([layer[[*_LINK.split(), *ENDS]] for layer in layers])
 
 
 def _circuits(base: Geodatabase, wanted: Sequence[str]) -> pd.DataFrame:
@@ -84,6 +89,12 @@ def _part_unnamed_nodes(layer: pd.DataFrame) -> None:
     """Ends that have no PAC do not meet each other."""
     for side in ("PAC_1", "PAC_2"):
         layer[side] = layer[side].mask(layer[side] == "", layer["COD_ID"] + f" {side}")
+
+
+def _account_for_gaps(lines: pd.DataFrame, places: pd.DataFrame, account: Account) -> None:
+    a, b = (in_meters(places.reindex(lines[side]).to_numpy()) for side in ("PAC_1", "PAC_2"))
+    stretched = lines["COD_ID"][np.linalg.norm(a - b, axis=1) > lines["COMP"] + 100]
+    account.assume(stretched, "line{s} connected as the PACs say, though drawn over 100 m from there")
 
 
 def _lines(lines: pd.DataFrame, faults_per_km: float | None, account: Account) -> list[Link]:
@@ -144,12 +155,14 @@ def _neighbors(base: Geodatabase, picked: list[str], places: pd.DataFrame) -> tu
     """The nodes and the open switches of the feeders that were not picked, near those that were."""
     if not picked or places.empty:
         return places.iloc[:0], pd.DataFrame()
-    margin = 1e-4 if in_degrees(places.to_numpy()) else 10
-    box = (*(places.min() - margin), *(places.max() + margin))
-    lines = base.read("SSDMT", _LINK, box=box, geometry=True)
+    near = base.read("SSDMT", _LINK, box=box_around(places.to_numpy()), geometry=True)
+    box = box_around(np.append(near[ENDS], places))  # wider, to take in what tells which way those lines run
     switches = base.read("UNSEMT", f"{_LINK} P_N_OPE", box=box, geometry=True)
-    theirs = node_places(lines[~lines["CTMT"].isin(picked)]).drop(places.index, errors="ignore")
-    return theirs, switches[~switches["CTMT"].isin(picked) & (switches["P_N_OPE"].str.upper() == "A")]
+    switches = switches[~switches["CTMT"].isin(picked)]
+    is_open = switches["P_N_OPE"].str.upper() == "A"
+    closed = _closed(switches[~is_open], *(base.read(n, _LINK, box=box, geometry=True) for n in ("UNREMT", "SSDMT")))
+    theirs = node_places(closed[~closed["CTMT"].isin(picked)])
+    return theirs.drop(places.index, errors="ignore"), switches[is_open]
 
 
 def _add_ties(

@@ -31,7 +31,14 @@ def node_places(links: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(np.concatenate([drawn[:, 0], drawn[:, 1]])[first], index=names, columns=["x", "y"])
 
 
-def in_degrees(points: np.ndarray) -> bool:
+def box_around(points: np.ndarray) -> tuple[float, ...]:
+    """West, south, east and north, with ten meters to spare."""
+    points = points.reshape(-1, 2)
+    margin = 10 / _METERS_IN_A_DEGREE if _in_degrees(points) else 10
+    return (*np.nanmin(points, axis=0) - margin, *np.nanmax(points, axis=0) + margin)
+
+
+def _in_degrees(points: np.ndarray) -> bool:
     return bool(np.nanmax(np.abs(points), initial=0) <= 180)
 
 
@@ -39,17 +46,19 @@ def within_a_meter(places: pd.DataFrame, points: np.ndarray) -> list[list[str]]:
     """The nodes at each point, the nearest first."""
     from scipy.spatial import KDTree
 
-    known, found = places.to_numpy(), [[] for _ in points]  # type: ignore[var-annotated]
+    known = places.to_numpy()
+    found: list[list[str]] = [[] for _ in points]
     placed = np.flatnonzero(np.isfinite(points).all(axis=1))
     if len(known) and len(placed):
-        _, nearest = KDTree(_meters(known)).query(_meters(points[placed]), k=12, distance_upper_bound=1.0)
+        _, nearest = KDTree(in_meters(known)).query(in_meters(points[placed]), k=12, distance_upper_bound=1.0)
         for index, row in zip(placed, nearest, strict=True):
             found[index] = places.index[row[row < len(known)]].tolist()
     return found
 
 
-def _meters(points: np.ndarray) -> np.ndarray:
-    if not in_degrees(points):
+def in_meters(points: np.ndarray) -> np.ndarray:
+    """Coordinates between which distances are in meters."""
+    if not _in_degrees(points):
         return points
     longitude, latitude = np.radians(points).T
     on_globe = [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]

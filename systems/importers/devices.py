@@ -34,7 +34,7 @@ upkeep = 0.02
 
 [options]
 main = ["switch", "remote_switch", "recloser"]
-lateral = ["fuse", "switch"]
+lateral = ["fuse"]             # with "switch" too, a plan may put one in the place of a fuse
 max_in_series = {in_series}              # ASSUMED: tripping devices that can be coordinated, {counting}
 # max = {{ recloser = 4 }}
 
@@ -153,15 +153,10 @@ def _ties(network: Feeders) -> pd.DataFrame:
 def _nodes(network: Feeders) -> pd.DataFrame:
     """A node without coordinates takes those of its neighbor, from above if it can."""
     places = {node: place for node, place in network.places.items() if all(map(isfinite, place))}
-    for link in network.links:
-        if link.a in places:
-            places.setdefault(link.b, places[link.a])
-    for link in reversed(network.links):
-        if link.b in places:
-            places.setdefault(link.a, places[link.b])
-    for link in network.links:
-        if link.a in places:
-            places.setdefault(link.b, places[link.a])
+    down = [(link.a, link.b) for link in network.links]
+    for known, unknown in (*down, *((b, a) for a, b in reversed(down)), *down):
+        if known in places:
+            places.setdefault(unknown, places[known])
     nodes = (*network.sources, *(link.b for link in network.links))
     return pd.DataFrame([(node, *places[node]) for node in nodes if node in places], columns=["node", "x", "y"])
 

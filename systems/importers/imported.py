@@ -73,11 +73,11 @@ class Imported:
         """The text of the study file, which opens with the account."""
         opening = (
             f"Imported from {_printable(self.source)}.\nWhat is marked ASSUMED here, or is named in a table's column "
-            "`assumed`, is a typical value.\nReplace it with yours before you rely on a plan."
+            "`assumed`, is a typical value.\nReplace it with yours before you rely on a plan, and clear the mark."
         )
         text = "\n\n".join([opening, str(self), *_paragraphs({"Warnings": self.warnings})])
         comment = "\n".join(f"# {line}".rstrip() for line in text.split("\n"))
-        title = json.dumps(_printable(self.source), ensure_ascii=False)
+        title = json.dumps(f"{_printable(self.source)}, with assumed prices", ensure_ascii=False)
         return f'{comment}\n\nformat = 1\ntitle = {title}\nquestion = "{self.question}"\n\n{self.settings}'
 
     def write(self, folder: str | Path, *, force: bool = False) -> Path:

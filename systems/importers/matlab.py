@@ -5,6 +5,7 @@ import math
 import operator
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -105,17 +106,21 @@ class Case:
         return np.array(rows, dtype=float).reshape(len(rows), len(rows[0]) if rows else 0)
 
     def _number(self, cell: str, line: int) -> float:
+        if "_" not in cell:  # Python would read 9_0
+            with suppress(ValueError):
+                return float(cell)
         try:
-            return float(cell) if "_" not in cell else float(self._evaluate(self._parse(cell)))
-        except ValueError:
-            try:
-                return float(self._evaluate(self._parse(re.sub(r"(?<=\d)[dD](?=[-+\d])", "e", cell))))
-            except _NOT_UNDERSTOOD:
-                raise self._fault(line, "is not a number. Correct it.", cell) from None
+            return float(self._evaluate(self._parse(re.sub(r"(?<=\d)[dD](?=[-+\d])", "e", cell))))
+        except _NOT_UNDERSTOOD:
+            raise self._fault(line, "is not a number. Correct it.", cell) from None
 
     def _parse(self, text: str) -> ast.expr:
         """MATLAB's arithmetic and indexing, respelled so that Python's parser gives their tree."""
-        if len(text) > 500 or not re.fullmatch(r"[\w\s.,:()\[\]+\-*/^]*", text, re.ASCII) or re.search(r"\^.*\^", text):
+        if (
+            len(text) > 500
+            or not re.fullmatch(r"[\w\s.,:()\[\]+\-*/^]*", text, re.ASCII)
+            or re.search(r"\^.*\^|\b\d+_", text)
+        ):
             raise ValueError
         text = re.sub(r"\.(?=[*/^])", "", " ".join(text.split())).replace(self._prefix, "").replace("^", "**")
         text = re.sub(r"\[([\w\s,]*)\]", lambda found: str(re.findall(r"\w+", found[1])).replace("'", ""), text)

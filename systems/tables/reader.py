@@ -32,7 +32,7 @@ def read_tables(declared: Sequence[Table], system: Mapping[str, object], folder:
     place, shelf = _shelf(system.get("tables"), folder)
     known = {table.name for table in declared}
     spare = {_stem(name): name for name in shelf if _stem(name) not in known}
-    found, faults = {}, []
+    found, faults, assumed = {}, [], {}
     for table in declared:
         try:
             given = system.get(table.name)
@@ -40,8 +40,13 @@ def read_tables(declared: Sequence[Table], system: Mapping[str, object], folder:
             found[table.name] = _check(sheet or _absent(table, place, spare), table)
         except InputError as error:
             faults += error.faults
+        else:
+            assumed[table.name] = _assumed(sheet) if sheet else ""
     if faults:
         raise InputError(*faults, *(fault for rows in found.values() for fault in rows.set_aside))
+    if guesses := [f"{name} ({columns})" for name, columns in assumed.items() if columns]:
+        cure = "Replace them with yours, and clear the column `assumed`."
+        found[declared[0].name].warnings.append(f"The figures rest on assumed values in {', '.join(guesses)}. {cure}")
     return found
 
 
@@ -166,6 +171,12 @@ def _match(sheet: Sheet, table: Table) -> dict[Column, int]:
 def _shortens(one: str, other: str) -> bool:
     """Whether two names differ only by a unit or a remark at the end: `length` and `length_km`."""
     return one.startswith(f"{other}_") or (bool(one) and other.startswith(f"{one}_"))
+
+
+def _assumed(sheet: Sheet) -> str:
+    """A column `assumed` names the cells of its row that are guesses, so that no result rests on them in silence."""
+    marks = set(sheet.columns[sheet.header.index("assumed")]) if "assumed" in sheet.header else ()
+    return ", ".join(sorted({name.strip() for mark in marks for name in str(mark).split(",")} - {""})[:10])
 
 
 def _is_empty(cell: object) -> bool:
