@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...systems.devices import Network
+from ...systems.devices.network import Failures, Network
 from ...systems.errors import refuse
 from ...systems.tables.schema import Rows
 from .indices import totals
@@ -26,9 +26,7 @@ def calibrate(network: Network, history: Rows) -> tuple[Network, pd.DataFrame, l
         factors = np.ones((2, len(network.heads)))
         factors[:, feeders] = rates, repairs
         element, *figures = network.failures
-        return replace(
-            network, failures=type(network.failures)(element, *figures * factors[:, network.feeder_of(element)])
-        )
+        return replace(network, failures=Failures(element, *figures * factors[:, network.feeder_of(element)]))
 
     def index(lane: int, rates: np.ndarray, repairs: np.ndarray) -> np.ndarray:
         merged = merge(scaled(unpriced, rates, repairs), Choices.none())

@@ -100,7 +100,7 @@ def _worst_consumer(merged: Merged, plans: np.ndarray, lane: int) -> np.ndarray:
 
 def _readable(plans: np.ndarray) -> np.ndarray:
     """The one type that the kernels are compiled for. Links that no gene decides still read the first one."""
-    return np.require(plans, np.int32, "CW") if plans.shape[1] else np.zeros((len(plans), 1), np.int32)
+    return np.require(plans, np.int32, ["C", "W"]) if plans.shape[1] else np.zeros((len(plans), 1), np.int32)
 
 
 def _shares(merged: Merged, plans: np.ndarray) -> list[slice]:

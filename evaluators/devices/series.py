@@ -18,13 +18,16 @@ class Series(NamedTuple):
     most: int
 
 
-def series_of(merged: Merged, lowest: np.ndarray, most: int) -> Series:
+def series_of(merged: Merged, lowest: np.ndarray, most: int) -> Series | None:
+    """None where no plan could pass the limit."""
     tree, decided = merged.tree, merged.gene_blocks
     role = merged.network.trips[tree.kind].astype(np.uint8)
     role[decided, 1:] *= NEW
     floor = np.zeros(len(role), np.uint32)
     floor[decided] = lowest[: len(decided)]
-    return Series(tree.parent, tree.gene, role, floor, min(most, len(role)))
+    series = Series(tree.parent, tree.gene, role, floor, most)
+    fullest = series._replace(role=role.max(axis=1, keepdims=True))
+    return series if count_crowded(fullest, np.zeros((1, len(lowest)), np.int32))[0] else None
 
 
 @kernel

@@ -68,6 +68,11 @@ class Merged:
         return self.block[self.choices.positions]
 
     @property
+    def feeder(self) -> np.ndarray:
+        """Of each block, or -1 for the sources."""
+        return np.searchsorted(self.tree.heads, np.arange(len(self.tree.parent)), side="right") - 1
+
+    @property
     def tie_blocks(self) -> np.ndarray:
         """The block of each end of a tie."""
         return np.repeat(np.arange(len(self.tree.parent)), np.diff(self.tree.first_tie))
@@ -82,7 +87,7 @@ def merge(network: Network, choices: Choices) -> Merged:
     count = len(tops) + 1
     parent = np.r_[0, block[network.parent[tops]]]
     end = np.r_[count, np.searchsorted(tops, network.end[tops]) + 1]
-    heads = np.r_[block[2 * network.heads], count]
+    heads = np.append(block[2 * network.heads], count)
 
     decided, width = block[choices.positions], choices.kinds.shape[1]
     gene, price = np.zeros(count, int), np.zeros((count, width))

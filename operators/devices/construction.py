@@ -13,7 +13,7 @@ from ...evaluators.devices.indices import totals
 from ...evaluators.devices.outages import CAPITAL
 from ...evaluators.devices.series import best_fitting
 from ...evaluators.devices.tree import COST
-from ...evaluators.runtime import progress
+from ...evaluators.runtime import overdue, progress
 from ...problems.base import GENE
 from ...problems.devices import DevicesProblem
 from ...problems.devices.plans import TIE
@@ -63,7 +63,8 @@ class Construction:
         aims = np.array([self._weights(name) / self._scale(name) for name in problem.objectives])
         mixes = np.exp(self.rng.permuted(np.tile(np.linspace(-3, 3, 2 * TRADE_OFFS), (len(aims), 1)), axis=1))
         mixes[1] = 1 / mixes[0]
-        return np.array([self._build(mix @ aims) for mix in mixes.T] + self._priced(aims.sum(axis=0)))
+        plans = self._priced(aims.sum(axis=0))
+        return np.array(plans + [self._build(mix @ aims) for mix in mixes.T[: 8 * (self.spare + 1)] if not overdue()])
 
     def _weights(self, name: str) -> np.ndarray:
         linear = self.problem.linear(STAND_INS.get(name, name))
@@ -90,7 +91,7 @@ class Construction:
             measures = problem.measure(plans[-1][None])
             passed = np.array([problem.overshoot(name, measures[name])[0] > 0 for name in problem.limits])
             way = np.where(passed, 1, -np.abs(last))  # a limit that was never passed has no price
-            if not way.any():
+            if not way.any() or overdue():
                 break
             steps /= np.where((way * last < 0) | (steps < 2), 1.7, 1)
             logs, last = logs + way * steps * np.abs(last), way
@@ -102,6 +103,8 @@ class Construction:
         plan = np.ones(self.problem.n_var, GENE)
         self._place(plan, weights, noise)
         doubtful = self._drop_ties(plan, weights)
+        if overdue():
+            return plan
         if not plan[self.positions :].all():
             self._place(plan, weights, noise)
         for gene in doubtful[: self.spare]:
@@ -114,9 +117,8 @@ class Construction:
         lanes = weights[np.minimum(np.arange(len(tree.load)), COST)]
         fed = rescuable(self.merged, np.r_[plan, 1][tree.tie_gene] > 0)
         # Where money is no object a token price keeps out what does nothing. The noise parts equal positions.
-        price = (weights[CAPITAL] * tree.price.T + 1e-12 * self.values) * rng.uniform(
-            1 - noise, 1 + noise, self.offered.shape
-        )
+        price = weights[CAPITAL] * tree.price.T + 1e-12 * self.values
+        price *= rng.uniform(1 - noise, 1 + noise, price.shape)
         price = np.ascontiguousarray(np.where(self.offered, price, 1e100))
         shares = self.offered * np.where(self.values == 0, 1.0, 0.02)
         shares /= shares.sum(axis=0)
@@ -127,6 +129,8 @@ class Construction:
             benefit = np.einsum("svb,sb->vb", self.stops, by_stopping) + np.einsum("svb,sb->vb", self.opens, by_opening)
             length = 1 / 8 if step < STEPS else rng.random(len(tree.parent)) < 1 / 5
             shares += length * ((self.values == self._best(benefit - benefit[0] - price)) - shares)
+            if overdue() and step >= STEPS // 4:
+                break
         plan[: self.positions] = self._best(np.where(self.offered, shares, -1e100))[self.merged.gene_blocks]
 
     def _best(self, worth: np.ndarray) -> np.ndarray:
@@ -154,15 +158,18 @@ class Construction:
         if not len(optional):
             return []
         room = self.problem.spec.options.max.get(TIE, len(plan))
-        value, losses = self._value(plan, weights), {}
-        for gene in (self.positions + optional).tolist():
-            losses[gene] = self._value(_without(plan, gene), weights) - value
+        value = self._values([plan], weights)[0]
+        losses: dict[int, float] = {}
+        for genes in np.array_split(self.positions + optional, len(optional) // 32 + 1):
+            losses |= zip(
+                genes.tolist(), self._values([_without(plan, gene) for gene in genes], weights) - value, strict=True
+            )
         ranked = sorted(losses, key=losses.__getitem__)
         for gene in ranked:
             crowded = plan[self.positions :].sum() > room
-            if losses[gene] > 0 and not crowded:
+            if (losses[gene] > 0 and not crowded) or overdue():
                 break
-            if (without := self._value(_without(plan, gene), weights)) <= value or crowded:
+            if (without := self._values([_without(plan, gene)], weights)[0]) <= value or crowded:
                 plan[gene], value = 0, without
         some_switches = 4 * weights[CAPITAL] * choices.prices.max(initial=0)
         return [gene for gene in ranked if plan[gene] and losses[gene] < some_switches]
@@ -172,17 +179,18 @@ class Construction:
         tree, other = self.merged.tree, _without(plan, gene)
         self._place(other, weights)
         if not self.problem.caps:
-            feeder = np.searchsorted(tree.heads, np.arange(len(tree.parent)), side="right")
+            feeder = self.merged.feeder
             touched = feeder[self.merged.tie_blocks[tree.tie_gene == gene]]
             elsewhere = np.flatnonzero(~np.isin(feeder[self.merged.gene_blocks], touched))
             other[elsewhere] = plan[elsewhere]
-        return min(plan, other, key=lambda x: self._value(x, weights))
+        return (plan, other)[self._values([plan, other], weights).argmin()]
 
-    def _value(self, plan: np.ndarray, weights: np.ndarray) -> float:
-        self.scored += 1
-        sums = totals(self.merged, plan[None], np.flatnonzero(weights[:CAPITAL]).tolist()).sum(axis=(0, 1))
-        sums[CAPITAL] += plan[self.positions :] @ self.merged.choices.tie_prices
-        return float(weights @ sums)
+    def _values(self, plans: list[np.ndarray], weights: np.ndarray) -> np.ndarray:
+        self.scored += len(plans)
+        X = np.array(plans)
+        sums = totals(self.merged, X, np.flatnonzero(weights[:CAPITAL]).tolist()).sum(axis=1)
+        sums[:, CAPITAL] += X[:, self.positions :] @ self.merged.choices.tie_prices
+        return sums @ weights
 
 
 def _without(plan: np.ndarray, gene: int) -> np.ndarray:

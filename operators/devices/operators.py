@@ -18,10 +18,9 @@ class DevicesOperators(Operators):
         super().__init__(problem)
         self.board = board_of(problem)
         tree, decided = problem.merged.tree, problem.merged.gene_blocks
-        self.feeders = len(tree.heads) - 1
         ties = np.arange(len(problem.menu.ties))
         # Crossover keeps together the genes of a feeder, and those of a branch, which are a run of genes.
-        self.group = np.r_[np.searchsorted(tree.heads, decided, side="right") - 1, self.feeders + ties]
+        self.group = np.r_[problem.merged.feeder[decided], len(tree.heads) - 1 + ties]
         self.branch_end = np.r_[np.searchsorted(decided, tree.end[decided]), len(decided) + ties + 1]
 
     def sample(self, count: int, rng: Generator) -> np.ndarray:

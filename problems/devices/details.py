@@ -8,7 +8,7 @@ import pandas as pd
 from ...evaluators.devices import Merged, indices, load_points, merge
 from ...evaluators.devices.indices import totals
 from ...evaluators.devices.tree import COST, ENERGY, HOURS, INTERRUPTIONS
-from ...systems.devices import Network
+from ...systems.devices.network import Failures, Network
 from ..base import GENE, Assessment
 from .plans import TIE, Prices
 
@@ -52,12 +52,8 @@ def describe(assessment: Assessment, before: dict[str, float], merged: Merged, p
 def _new_devices(merged: Merged, plan: np.ndarray, prices: Prices) -> pd.DataFrame:
     """What each one saves is what would be lost without it, the rest of the plan being as it is."""
     network, choices = merged.network, merged.choices
-    names, kinds = ("interruption_cost", "saifi", "saidi"), np.array([kind.name for kind in network.kinds], object)
-    whole, saved = indices(merged, plan[None], names), np.zeros((len(names), len(plan)))
-    step = GENES_AT_ONCE // (len(plan) + len(network.heads) * 10) + 1
-    for start in range(0, len(plan), step):
-        without = indices(merged, 1 - np.eye(min(step, len(plan) - start), len(plan), start, GENE), names)
-        saved[:, start : start + step] = [without[name] - whole[name] for name in names]
+    kinds, saved = np.array([kind.name for kind in network.kinds], object), _savings(merged, plan)
+    customers = network.loads.customers.sum()
     price = np.r_[choices.prices[:, 1], choices.tie_prices]
     feeders = np.r_[network.sections.id[network.heads], [""]]
     table = pd.DataFrame(
@@ -68,10 +64,28 @@ def _new_devices(merged: Merged, plan: np.ndarray, prices: Prices) -> pd.DataFra
             "replaces": np.r_[kinds[choices.kinds[:, 0]], [""] * len(choices.ties)],
             "price": price,
             "yearly_cost": price * prices.yearly,
+            "interruption_cost_saved": saved[:, COST],
+            "saifi_saved": saved[:, INTERRUPTIONS] / customers,
+            "saidi_saved": saved[:, HOURS] / customers,
         }
-        | {f"{name}_saved": saving for name, saving in zip(names, saved, strict=True)}
     )
     return table.sort_values("interruption_cost_saved", ascending=False, kind="stable", ignore_index=True)
+
+
+def _savings(merged: Merged, plan: np.ndarray) -> np.ndarray:
+    """[gene, column]: how the totals rise without each. One trial leaves out a tie, or a device of every feeder."""
+    columns, feeder = (INTERRUPTIONS, HOURS, COST), merged.feeder[merged.gene_blocks]
+    turn = np.arange(len(feeder)) - merged.tree.first_gene[feeder]
+    turn = np.r_[turn, turn.max(initial=-1) + 1 + np.arange(len(merged.choices.ties))]
+    whole = totals(merged, plan[None], columns)
+    saved, step = np.zeros((len(plan), whole.shape[2])), GENES_AT_ONCE // (len(plan) + whole.size) + 1
+    for start in range(0, turn.max(initial=-1) + 1, step):
+        left_out = turn == np.arange(start, min(start + step, turn.max() + 1))[:, None]
+        lost = totals(merged, ~left_out, columns) - whole
+        trial, gene = np.nonzero(left_out)
+        tie = gene >= len(feeder)
+        saved[gene[tie]], saved[gene[~tie]] = lost[trial[tie]].sum(axis=1), lost[trial[~tie], feeder[gene[~tie]]]
+    return saved
 
 
 def _feeders(merged: Merged, plan: np.ndarray) -> pd.DataFrame:
@@ -137,7 +151,7 @@ def _damage_beyond(merged: Merged, plan: np.ndarray) -> dict[str, object]:
 
     def cost(rule: str, kept: np.ndarray | slice = slice(None)) -> float:
         settings = network.settings.model_copy(update={"damage_beyond": rule})
-        failures = network.failures._make(column[kept] for column in network.failures)
+        failures = Failures(*(column[kept] for column in network.failures))
         variant = merge(replace(network, settings=settings, failures=failures), merged.choices)
         return float(indices(variant, plan[None], ["interruption_cost"])["interruption_cost"][0])
 

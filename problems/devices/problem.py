@@ -27,7 +27,8 @@ class DevicesProblem(PlanningProblem):
     solver = "clonal"
 
     def __init__(self, spec: Spec) -> None:
-        built, self.calibration, warnings = read_network(spec.system, spec.tables), None, []
+        built, self.calibration = read_network(spec.system, spec.tables), None
+        warnings: list[str] = []
         if len(spec.tables["history"]):
             built, self.calibration, warnings = calibrate(built, spec.tables["history"])
         self.network = built.stripped()
@@ -54,7 +55,7 @@ class DevicesProblem(PlanningProblem):
 
     @cached_property
     def series(self) -> Series | None:
-        """The limit on tripping devices in series, where there is one and a plan can add any."""
+        """The limit on tripping devices in series, where there is one that a plan could pass."""
         most = self.spec.options.max_in_series
         limited = most is not None and self.network.trips[self.menu.kinds].any()
         return series_of(self.merged, self.menu.lowest, most) if limited else None

@@ -35,6 +35,11 @@ def network_charts(result: Result) -> Iterator[Chart]:
 def _maps(result: Result, layout: pd.DataFrame, drawing: Drawing) -> Iterator[Chart]:
     """The whole network, and a closer look if most of its devices crowd into a small part."""
     points = np.vstack([drawing.start, drawing.end])
+    # A transformer's own fuse is often a last link of no length. Hundreds of them would hide the rest.
+    drops = (drawing.start == drawing.end).all(axis=1) & (layout["weight"] == 0) & ~layout["start_new"]
+    drops &= layout["start_device"] == "fuse"
+    hidden = f" Not shown: {drops.sum():,} fuses on last links of no length." if drops.sum() > 20 else ""
+    layout = layout.assign(start_device=layout["start_device"].mask(drops & bool(hidden), ""))
     views = {"The network": np.nanpercentile(points, [0, 100], axis=0)}
     equipped = drawing.end[(layout["start_device"] != "") | (layout["end_device"] != "")]
     if len(equipped) > 60:
@@ -49,7 +54,7 @@ def _maps(result: Result, layout: pd.DataFrame, drawing: Drawing) -> Iterator[Ch
         axes.set(xlim=corners[:, 0], ylim=corners[:, 1], aspect="equal")
         named = len(layout) <= 60
         _draw(axes, result, layout, drawing, size=float(np.clip(70 / len(equipped) ** 0.45, 2.5, 8)), named=named)
-        yield Chart(title, figure, _caption(result, named))
+        yield Chart(title, figure, _caption(result, named) + hidden)
 
 
 def _diagrams(result: Result, layout: pd.DataFrame, drawing: Drawing) -> Iterator[Chart]:

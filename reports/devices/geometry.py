@@ -82,7 +82,8 @@ def one_line(layout: pd.DataFrame) -> Drawing:
         below.pop(0) if below and (lateral[section] or not lateral[below[0]]) else -1
         for section, below in enumerate(branches[:-1])
     ]
-    points, boxes, runs = np.zeros((len(parent), 6, 2)), {}, {}
+    points, runs = np.zeros((len(parent), 6, 2)), {}
+    boxes: dict[int, Pair] = {}
     for first in sorted((first for below in branches for first in below), reverse=True):
         runs[first] = run = [first]
         while onward[run[-1]] >= 0:

@@ -12,8 +12,9 @@ from ..outcome import Budget, Found
 from .size import rounds_by_feeder, simple_bound, variables
 
 LARGEST = 400_000  # variables
-LARGEST_WITH_CHAINS = 60_000  # where ties lie within a feeder, which makes a program far harder
-QUICK, QUICK_IF_COUPLED, SMALL = 150_000, 10_000, 3_000
+LARGEST_WITH_CHAINS = 150_000  # where ties lie within a feeder, which makes a program harder
+QUICK, QUICK_WITH_CHAINS, QUICK_IF_COUPLED = 100_000, 25_000, 10_000
+SMALL = 3_000  # solved sooner than a first plan can be built
 NEIGHBORS = 2_000  # of the best plan, scored to find alternatives
 UNPROVABLE_SECONDS, UNPROVABLE_GAP = 90.0, 1e-3  # for a relaxation, unless the study gives a budget
 HIGHS = {"mip_feasibility_tolerance": 1e-8}
@@ -31,10 +32,10 @@ def obstacle(problem: DevicesProblem) -> str | None:
 
 
 def quick(problem: DevicesProblem) -> bool:
-    """Limits, caps and ties within a feeder all couple the choices, and make a proof take longer."""
-    coupled = problem.limits or problem.caps or problem.series or rounds_by_feeder(problem.merged).any()
-    coupled = coupled or problem.linear(problem.objectives[0]) is None
-    return variables(problem.merged, chains=True) <= (QUICK_IF_COUPLED if coupled else QUICK)
+    """Limits, caps and worst cases couple the feeders, which makes a proof take longer."""
+    coupled = problem.limits or problem.caps or problem.series or not problem.linear(problem.objectives[0])
+    most = QUICK_IF_COUPLED if coupled else QUICK_WITH_CHAINS if rounds_by_feeder(problem.merged).any() else QUICK
+    return variables(problem.merged, chains=True) <= most
 
 
 def bound(problem: DevicesProblem, budget: Budget) -> float | None:

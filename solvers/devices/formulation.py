@@ -213,7 +213,7 @@ class Formulation:
             return self._worst(name, unit), unit, 0.0
         linear = problem.linear(name)
         assert linear is not None
-        weights, offset = (problem.declared[name].sign * part for part in linear)
+        weights, offset = problem.declared[name].sign * linear[0], problem.declared[name].sign * linear[1]
         variable, stage, fault, block, sign = self.marks.T
         lanes = weights[np.minimum(np.arange(len(self.harm)), COST)]
         harm = sum(w * self.harm[lane, stage, fault] * self.tree.load[lane, block] for lane, w in enumerate(lanes))
@@ -229,7 +229,7 @@ class Formulation:
         variable, stage, fault, block, sign = self.marks.T
         harm = self.harm[lane, stage, fault] * sign / unit
         if "feeder" in name:
-            feeder, customers = np.searchsorted(tree.heads, block, side="right") - 1, self.merged.customers
+            feeder, customers = self.merged.feeder[block], self.merged.customers
             for sum_of_feeder, count in zip(
                 self._sums(feeder, len(customers), variable, harm * tree.load[lane, block]), customers, strict=True
             ):

@@ -28,7 +28,7 @@ def rounds_by_feeder(merged: Merged) -> np.ndarray:
     """The longest chain of ties that a feeder's loads may need; 0 where no tie lies within it."""
     tree = merged.tree
     blocks = merged.tie_blocks
-    feeder = np.searchsorted(tree.heads, blocks, side="right")
+    feeder = merged.feeder[blocks] + 1
     within = feeder == feeder[tree.mate]
     inner, outer = (
         np.bincount(feeder[ends], minlength=len(tree.heads))[1:]
@@ -42,7 +42,7 @@ def variables(merged: Merged, chains: bool) -> int:
     tree, count = merged.tree, 0
     copies = np.maximum(2 * rounds_by_feeder(merged) * chains, 1)
     tied = np.repeat(np.add.reduceat(fed_blocks(merged), tree.heads[:-1], dtype=int) * copies, np.diff(tree.heads))
-    faulty, parent = own_harm(merged).any(axis=0), tree.parent.tolist()
+    faulty, parent = np.count_nonzero(own_harm(merged), axis=0) > 0, tree.parent.tolist()
     for stage in range(len(faulty)):
         stops = tree.stops_from[tree.kind] <= stage
         always, sometimes, depth = stops.all(axis=1).tolist(), stops.any(axis=1).tolist(), [0] * len(parent)

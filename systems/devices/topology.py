@@ -26,7 +26,8 @@ def grow_trees(sections: Rows, ends: np.ndarray, sources: np.ndarray, faults: li
 
     reached_by: dict[int, int] = dict.fromkeys(sources.tolist(), -1)
     waiting = [(near, -1) for node in reversed(reached_by) for near in touching[first[node] : first[node + 1]][::-1]]
-    seen, entered, parent, closing = bytearray(count), [], [], []
+    seen, parent, closing = bytearray(count), [], []
+    entered: list[int] = []  # the end by which each section was entered
     while waiting:
         near, above = waiting.pop()
         if seen[near >> 1]:
