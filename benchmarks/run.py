@@ -2,7 +2,7 @@
 
     python benchmarks/run.py [NAME ...]
 
-Each NAME_speed.py runs in a process of its own, so that none inherits another's memory or caches.
+Each NAME runs in a process of its own, so that none inherits another's memory or caches.
 """
 
 import importlib
@@ -12,15 +12,16 @@ import sys
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
+MODULES = {path.stem.removesuffix("_speed"): path.stem for path in sorted(HERE.glob("*_*.py"))}
 
 
 def main(names: list[str]) -> None:
     if names[:1] == ["--alone"]:
-        for row in importlib.import_module(f"{names[1]}_speed").measure():
+        for row in importlib.import_module(MODULES[names[1]]).measure():
             verdict = "" if row.met else " **(not met)**"
             print(f"| {names[1]} | {row.work} | {row.measured} | {row.target}{verdict} |", flush=True)
         return
-    known = [path.stem.removesuffix("_speed") for path in sorted(HERE.glob("*_speed.py"))]
+    known = list(MODULES)
     if unknown := set(names) - set(known):
         sys.exit(f"No benchmark named {', '.join(unknown)}. Choose from {', '.join(known)}.")
     print("| Area | Work | Measured | Target |\n| --- | --- | --- | --- |", flush=True)

@@ -55,13 +55,13 @@ def delivered(work: Callable[[], Any], as_json: bool, out: Path | None) -> Any:
         with watched():
             result = work()
     except Interrupted as interruption:
-        deliver(interruption.result, as_json, out)
+        _deliver(interruption.result, as_json, out)
         raise typer.Exit(INTERRUPTED) from None
-    deliver(result, as_json, out)
+    _deliver(result, as_json, out)
     return result
 
 
-def deliver(result: Any, as_json: bool, out: Path | None) -> None:
+def _deliver(result: Any, as_json: bool, out: Path | None) -> None:
     """Print and save. If either fails, as on a closed pipe or a full disk, the other is still done."""
     from ..reports import print_summary, write_report
 

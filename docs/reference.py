@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
+from relplan.problems import Metric
 from relplan.problems.questions import QUESTIONS, problem_class
 from relplan.problems.spec import Method
 from relplan.solvers.catalog import SOLVERS
@@ -39,7 +40,13 @@ def shown(default: object) -> str:
 def column(declared: Column) -> tuple[str, ...]:
     kind = " or ".join(f"`{word}`" for word in declared.kind) if isinstance(declared.kind, tuple) else None
     default = "required" if declared.default is REQUIRED else shown(declared.default)
-    return f"`{declared.name}`", kind or KINDS[declared.kind], default, declared.description
+    name = declared.name if " " in declared.name else f"`{declared.name}`"
+    return name, kind or KINDS[declared.kind], default, declared.description
+
+
+def metric(declared: Metric) -> tuple[str, ...]:
+    names = " or ".join(f"`{name}`" for name in (declared.name, *declared.aliases))
+    return names, declared.unit, "more" if declared.maximize else "less", declared.description
 
 
 def blocks() -> Iterator[str]:
@@ -57,16 +64,7 @@ def blocks() -> Iterator[str]:
             yield f"**`{each.name}`**{' (optional)' * each.optional}. {each.description}"
             columns = [*each.columns, *filter(None, [each.others])]
             yield table(("Column", "Holds", "Default", "Meaning"), map(column, columns))
-        rows = [
-            (
-                " or ".join(f"`{n}`" for n in (m.name, *m.aliases)),
-                m.unit,
-                "more" if m.maximize else "less",
-                m.description,
-            )
-            for m in kind.metrics
-        ]
-        yield table(("Metric", "Unit", "Better", "Meaning"), rows)
+        yield table(("Metric", "Unit", "Better", "Meaning"), map(metric, kind.metrics))
     yield "## Parameters of the solvers"
     for name, entry in SOLVERS.items():
         if entry.algorithm:

@@ -17,7 +17,7 @@ class Operators:
         self.problem = problem
         self.xl, self.xu = np.ceil(problem.xl).astype(GENE), np.floor(problem.xu).astype(GENE)
         self.free = np.flatnonzero(self.xu > self.xl)
-        self.scored = 0  # plans that an operator scored itself; they count as evaluations
+        self.scored = 0  # plans that an operator scored itself; the ledger takes them as evaluations
 
     def sample(self, count: int, rng: Generator) -> np.ndarray:
         """Random plans, repaired."""

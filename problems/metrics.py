@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 MONEY = "currency"  # the unit of whatever the study's prices are in
+MONEY_A_YEAR = f"{MONEY}/year"
 
 
 @dataclass(frozen=True)

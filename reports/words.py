@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..problems.metrics import MONEY, Metric
+from ..problems.metrics import MONEY, MONEY_A_YEAR, Metric
 
 MISSING = "–"
 UNITS = {"mwh": "MWh", "kwh": "kWh", "mw": "MW", "kw": "kW", "km": "km", "hours": "h", "days": "days", "pu": "pu"}
@@ -55,7 +55,8 @@ def count(amount: float, noun: str, plural: str = "") -> str:
 def heading(name: str, declared: Mapping[str, Metric] | None = None) -> str:
     """A column's or a metric's name in words, with its unit. One that is already a heading stays."""
     if metric := (declared or {}).get(name):
-        return f"{metric.title} ({metric.unit})" if metric.unit not in ("", MONEY) else metric.title
+        unit = {MONEY: "", MONEY_A_YEAR: "per year", "1/year": "per year"}.get(metric.unit, metric.unit)
+        return f"{metric.title} ({unit})" if unit else metric.title
     stem, _, last = name.rpartition("_")
     if last in ("error", "before", "after") and stem:
         return f"{heading(stem, declared)}{' ±' if last == 'error' else ', ' + last}"

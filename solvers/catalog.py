@@ -5,6 +5,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any, NamedTuple
 
+import numpy as np
 from pymoo.core.algorithm import Algorithm
 
 from ..evaluators import runtime
@@ -93,7 +94,10 @@ def solve(problem: PlanningProblem, solver: str | Algorithm, parameters: Mapping
         solver = "exact" if is_quick(problem) else own_solver(problem)
     with runtime.using(deadline=budget.deadline):
         if solver == "exact":
-            found = solve_exactly(problem, budget)
+            try:
+                found = solve_exactly(problem, budget)
+            except KeyboardInterrupt:
+                budget.interrupted, found = True, Found(np.empty((0, problem.n_var)))
             if not len(found.X):  # out of time, or no nearest plan: a short search still gives something to show
                 algorithm = entry(own_solver(problem)).load()()
                 found = replace(found, X=run_algorithm(problem, algorithm, _remainder(budget)).X)

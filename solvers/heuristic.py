@@ -9,6 +9,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import Termination
 
 from ..evaluators import runtime
+from ..operators import Operators
 from ..problems.base import PlanningProblem
 from .ledger import Ledger
 from .outcome import Budget, Found
@@ -27,6 +28,8 @@ def run_algorithm(problem: PlanningProblem, algorithm: Algorithm, budget: Budget
     try:
         while algorithm.has_next() and not (len(ledger.X) and budget.over()):
             algorithm.next()
+            if isinstance(operators := getattr(algorithm, "operators", None), Operators):
+                algorithm.evaluator.n_eval += ledger.charge(operators)
             _show(problem, ledger, budget)
     except _Spent:
         pass

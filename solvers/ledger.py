@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from pymoo.core.problem import Problem
 
+from ..operators import Operators
 from ..problems.base import GENE, violation
 from .fronts import MOST_POINTS, nondominated, thinned
 from .outcome import Step
@@ -52,6 +53,14 @@ class Ledger:
     @property
     def spent(self) -> bool:
         return self.evaluations >= self.limit or self.repeats >= DRY
+
+    def charge(self, operators: Operators) -> int:
+        """Count the plans that operators have scored themselves, within the budget. Returns how many were added."""
+        if not len(self.X):  # whatever a construction cost, its plans must be scored first
+            return 0
+        added, operators.scored = int(min(operators.scored, max(self.limit - self.evaluations, 0))), 0
+        self.evaluations += added
+        return added
 
     def open(self, X: np.ndarray) -> Batch:
         if len(self._rows) > REMEMBERED:

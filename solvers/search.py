@@ -17,6 +17,8 @@ from ..problems.base import GENE, PlanningProblem, violation
 from ..systems.settings import Settings, parse
 from .ledger import Batch, Ledger, fingerprints
 
+GENES_AT_ONCE = 4_000_000
+MOST_WORK = 2e9  # evaluations × genes, without a budget: on thousands of genes, tiny gains never stop coming
 _PYMOO_KEYWORDS = set(inspect.signature(Algorithm.__init__).parameters) - {"self", "kwargs"}
 
 
@@ -94,6 +96,18 @@ class Search(Algorithm):
         """The best plan scored so far."""
         return Scored(self.ledger.X[:1], self.ledger.F[:1, 0], violation(self.ledger.G[:1]))
 
+    def affordable(self, plans: int) -> int:
+        """How many plans to propose at a time: fewer where each takes many samples or much memory."""
+        return max(2, min(plans // 4 if self._noisy else plans, GENES_AT_ONCE // max(self.problem.n_var, 1)))
+
+    def patience(self, plans_per_step: int, fewest: int, most: int) -> int:
+        """Steps without a gain that try each gene many times. Samples are dear, so fewer with noise."""
+        return int(np.clip((10 if self._noisy else 200) * len(self.operators.free) / plans_per_step, fewest, most))
+
+    @property
+    def _noisy(self) -> bool:
+        return getattr(self.problem, "noisy", False)
+
     @property
     def pop(self) -> Population:
         """Built only when asked for: pymoo's individuals cost far more than an evaluation does."""
@@ -112,7 +126,7 @@ class Search(Algorithm):
         scorer = problem.restated() if isinstance(problem, PlanningProblem) else problem
         self.operators = self._given_operators or operators_for(problem)
         self.ledger = Ledger(scorer, getattr(self.termination, "n_max_evals", None))
-        self._charged, self._bests = self.operators.scored, 0
+        self._bests = self.operators.scored = 0
 
     def next(self) -> None:
         """One generation, without building individuals."""
@@ -154,19 +168,14 @@ class Search(Algorithm):
         return self._batch
 
     def _open(self, X: np.ndarray) -> None:
-        scored, self._charged = self.operators.scored - self._charged, self.operators.scored
-        if len(self.ledger.X):  # whatever a construction cost, its plans must be scored
-            scored = int(min(scored, max(self.ledger.limit - self.ledger.evaluations, 0)))
-            self.ledger.evaluations += scored
-            self.evaluator.n_eval += scored
-        else:
-            self._charged -= scored
+        self.evaluator.n_eval += self.ledger.charge(self.operators)
         self._batch = self.ledger.open(np.asarray(X, dtype=GENE))
 
     def _resume(self) -> None:
         """Hand the scores to the algorithm, and run it on until it proposes something new."""
         assert self._steps is not None
-        while not self.ledger.spent:
+        worn_out = not self.budgeted and self.ledger.evaluations * self.problem.n_var > MOST_WORK
+        while not (self.ledger.spent or worn_out):
             F, G = self.ledger.values(self._batch)
             self._last = Scored(self._batch.X, F[:, 0], violation(G))
             try:

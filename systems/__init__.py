@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 from .errors import Fault
 
 if TYPE_CHECKING:
-    from .settings import Settings
+    from .settings import Amount, PositiveCount, Settings
     from .tables import Column, Rows, Table
 
-__all__ = ["Column", "Fault", "Rows", "Settings", "Table"]
+__all__ = ["Amount", "Column", "Fault", "PositiveCount", "Rows", "Settings", "Table"]
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(".settings" if name == "Settings" else ".tables", __name__), name)
+    return getattr(import_module(".tables" if name in ("Column", "Rows", "Table") else ".settings", __name__), name)
