@@ -28,7 +28,7 @@ class MaintenanceProblem(PlanningProblem):
         Metric("corrective_cost", MONEY, "The present value of the expected failures."),
         Metric(
             "saifi",
-            "per year",
+            "1/year",
             "Interruptions of the average customer, in the worst year.",
             label="Highest FEC",
             yearly=True,

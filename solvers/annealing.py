@@ -31,7 +31,7 @@ class DepthFirstAnnealing(Search):
         """The changes tried at each node of the depth-first search."""
         dead_ends: PositiveCount = 3
         """Nodes in a row that give no new best plan, which end the depth-first search."""
-        chains: Annotated[PositiveCount, Field(le=100_000)] = 64
+        chains: Annotated[PositiveCount, Field(ge=2, le=100_000)] = 64
         """For `tuned`, the plans that anneal side by side."""
         temperature: Positive = 0.5
         """The first temperature. In `paper` it is in the objective's units, in `tuned` a share of a typical loss."""
@@ -114,9 +114,8 @@ class DepthFirstAnnealing(Search):
 
     def _children(self, x: np.ndarray) -> np.ndarray:
         if self.ranking is None:
-            return self.operators.neighbors(
-                np.tile(x, (self._afforded(self.parameters.children), 1)), self.random_state
-            )
+            copies = np.tile(x, (self.affordable(self.parameters.children), 1))
+            return self.operators.neighbors(copies, self.random_state)
         return self._flipped(x, self._pairs(x))
 
     def _pairs(self, x: np.ndarray) -> np.ndarray:
@@ -145,9 +144,8 @@ class DepthFirstAnnealing(Search):
         settings, rng = self.parameters, self.random_state
         self.temperature, best, refusals, idle = settings.temperature, current, 0, 0
         for step in count():
-            if not self.budgeted and (
-                step == settings.iterations or refusals == settings.refusals or idle == settings.patience
-            ):
+            done = step == settings.iterations or refusals == settings.refusals or idle == settings.patience
+            if done and not self.budgeted:
                 return
             self.population = current
             if self.ranking is None:
@@ -175,10 +173,10 @@ class DepthFirstAnnealing(Search):
 
         A cycle that gains makes the next one cooler. One that does not makes it hotter, up to a point.
         """
-        settings, size = self.parameters, self._afforded(self.parameters.chains)
+        settings, size = self.parameters, self.affordable(self.parameters.chains)
         start = start.distinct().best(size)
         chains = start[np.arange(size) % len(start)]
-        patience, heat = settings.patience or self._patience(size), settings.temperature
+        patience, heat = settings.patience or self.patience(2 * size, 10, 300), settings.temperature
         step = gained = 0
         while True:
             began, frozen = step, False
@@ -209,16 +207,6 @@ class DepthFirstAnnealing(Search):
         candidates = drawn[rows + size * wide]
         allowed = Scored(chains.X, chains.F + self.temperature * rng.standard_exponential(size), chains.CV)
         return (candidates + chains)[rows + size * allowed.beats(candidates)]
-
-    def _afforded(self, plans: int) -> int:
-        """Fewer plans at a time where each takes many samples, or much memory."""
-        if getattr(self.problem, "noisy", False):
-            plans //= 4
-        return max(1, min(plans, 4_000_000 // max(self.problem.n_var, 1)))
-
-    def _patience(self, chains: int) -> int:
-        tries = 10 if getattr(self.problem, "noisy", False) else 200
-        return int(np.clip(tries * len(self.operators.free) / (2 * chains), 10, 300))
 
 
 def _weeded(chains: Scored) -> Scored:

@@ -35,12 +35,12 @@ class HybridGA(Search):
         return self.operators.sample(self._size(), self.random_state)
 
     def _evolve(self, start: np.ndarray) -> Steps:
-        size = self._size()
+        settings, size = self.parameters, self._size()
         parents = self.population = (yield start).distinct().best(size)
-        patience, idle = self.parameters.patience or self._patience(), 0
+        patience, idle = settings.patience or self.patience(size * (1 + settings.climbs * settings.tries), 5, 100), 0
         while idle < patience:
             offspring = yield self._breed(parents)
-            for _ in range(self.parameters.climbs):
+            for _ in range(settings.climbs):
                 offspring = yield from self._climb(offspring)
             idle = 0 if offspring.best().beats(parents[:1])[0] else idle + 1
             parents = self.population = (offspring + parents).distinct().best(size)
@@ -60,12 +60,4 @@ class HybridGA(Search):
         return every[best * len(plans) + np.arange(len(plans))]
 
     def _size(self) -> int:
-        size = self.parameters.population
-        if getattr(self.problem, "noisy", False):
-            size //= 4
-        return max(2, min(size, 4_000_000 // max(self.problem.n_var, 1)))
-
-    def _patience(self) -> int:
-        tries = 10 if getattr(self.problem, "noisy", False) else 200
-        effort = self._size() * (1 + self.parameters.climbs * self.parameters.tries)
-        return int(np.clip(tries * len(self.operators.free) / effort, 5, 100))
+        return self.affordable(self.parameters.population)
