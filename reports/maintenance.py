@@ -33,10 +33,8 @@ def describe(plan: Mapping[str, Any]) -> str:
 def answer(result: Result) -> Iterator[Part]:
     years, jobs = _years(result), len(result.tables["work_list"])
     work = f"{count(jobs, 'job')} on {number(len(result.plan))} of {count(result.system['equipment'], 'piece')}"
-    if result.status == "evaluated":
-        yield f"The plan has {work if jobs else 'no maintenance'}, over {count(len(years), 'year')}."
-    else:
-        yield f"Do {work if jobs else 'no maintenance'}, over {count(len(years), 'year')}."
+    lead = "Do" if result.status in ("optimal", "feasible") else "The plan has"
+    yield f"{lead} {work if jobs else 'no maintenance'}, over {count(len(years), 'year')}."
     yield from _work_by_year(result.tables["work_list"])
     shown = years.drop(columns=["saifi_doing_nothing", "lowest_saifi"]).rename(columns=HEADINGS)
     caption = "FEC is interruptions per customer. Spending is not discounted."

@@ -9,6 +9,7 @@ from numba import njit
 
 from made_up.maintenance import oddity, study_of, utility
 from relplan.evaluators.maintenance.outcomes import change, outcomes
+from relplan.reports import write_report
 from relplan.studies import Study
 from relplan.systems.errors import InputError
 from twins.maintenance import scorer
@@ -131,3 +132,12 @@ def test_a_bad_plan_or_limit_is_refused_with_its_key(changes, words):
     with pytest.raises(InputError) as refusal:
         Study.load("maintenance-30", changes).evaluate()
     assert words in str(refusal.value)
+
+
+def test_the_report_gives_the_work_and_what_the_limit_costs(tmp_path):
+    result = Study.load("maintenance-30", {"system.first_year": 2027, "limits.yearly_spending": 6}).run()
+    write_report(result, tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert f"The limits add {14.2591509466 - 7.274637019157:.3f} to the total cost" in page
+    assert all(words in page for words in ("Year 2029, preventive: E01", "Price of FEC", "Cap on preventive"))
+    assert len(pd.read_csv(tmp_path / "work_list.csv")) == result.tables["years"].jobs.sum()
