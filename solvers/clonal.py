@@ -12,7 +12,8 @@ from .search import Scored, Search, Steps
 Share = Annotated[Amount, Field(le=1)]
 
 MOST_GENES = 20_000_000  # in a population, which the published size would pass on a large network
-MOST_WORK = 1_000_000_000  # genes in all the plans of a tuned run that has no budget
+STALLED_AFTER = 5  # generations with the same best plan
+LEAST_DIVERSITY = 0.5  # the share of distinct antibodies, below which the search is stalled too
 
 
 class ClonalSelection(Search):
@@ -26,8 +27,8 @@ class ClonalSelection(Search):
     class Parameters(Settings):
         preset: Literal["tuned", "paper"] = "tuned"
         """`paper` is CLONR as published: random starts, blind mutation, and its own stop."""
-        antibodies: PositiveCount | None = 4
-        """The size of the population. With `paper`, the number of genes."""
+        population: Annotated[PositiveCount, Field(le=100_000)] | None = 4
+        """The number of antibodies. With `paper`, the number of genes."""
         selected: Annotated[Share, Field(gt=0)] = 1.0
         """The share of the population that is cloned."""
         clones: Annotated[Positive, Field(ge=1, le=10_000)] = 48
@@ -35,11 +36,7 @@ class ClonalSelection(Search):
         damping: Amount = 1.2
         """h: a clone mutates with the chance exp(−h × affinity). Tuned, that is the chance of each further move."""
         stalled_damping: Amount = 0.5
-        """h while the search stands still."""
-        stalled_after: PositiveCount = 5
-        """Generations with the same best plan, after which the search counts as standing still."""
-        diversity: Share = 0.5
-        """So it does while less than this share of the antibodies is distinct."""
+        """h while the best has stood for five generations, or under half of the antibodies are distinct."""
         genes: PositiveCount = 2
         """With `paper`, the genes that a mutation changes."""
         edited: Share = 0.5
@@ -52,7 +49,7 @@ class ClonalSelection(Search):
         """Generations without a better plan that end a run. By default it grows with the number of genes."""
 
     PAPER = {  # noqa: RUF012
-        "antibodies": None,
+        "population": None,
         "selected": 0.06,
         "clones": 20,
         "damping": 1.0,
@@ -69,28 +66,32 @@ class ClonalSelection(Search):
 
     def _size(self) -> int:
         genes = max(self.problem.n_var, 1)
-        return self.parameters.antibodies or max(min(genes, MOST_GENES // genes), 2)
+        return self.parameters.population or max(min(genes, MOST_GENES // genes), 2)
 
     def _share(self, share: float) -> int:
         return max(1, round(share * self._size()))
 
-    def _clone(self, selected: Scored) -> tuple[np.ndarray, np.ndarray]:
-        """The parent of each clone, and its affinity."""
+    def _batch_size(self) -> int:
+        """The clones of a generation, in which the mean affinity is about a half."""
+        return max(round(self.parameters.clones * self._share(self.parameters.selected) / 2), 2)
+
+    def _clone(self, selected: Scored, scale: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
+        """The parent of each clone, and its affinity. The best antibody has at least one."""
         affinities = affinity(selected)
-        parents = np.repeat(np.arange(len(selected)), np.rint(self.parameters.clones * affinities).astype(int))
+        counts = np.rint(scale * self.parameters.clones * affinities).astype(int)
+        counts[0] = max(counts[0], 1)
+        parents = np.repeat(np.arange(len(selected)), counts)
         return parents, affinities[parents]
 
     def _mutation_chance(self, affinities: np.ndarray, population: Scored, stood: int) -> np.ndarray:
         settings = self.parameters
-        stalled = stood >= settings.stalled_after or len(population.distinct()) < settings.diversity * len(population)
+        stalled = stood >= STALLED_AFTER or len(population.distinct()) < LEAST_DIVERSITY * len(population)
         return np.exp(-(settings.stalled_damping if stalled else settings.damping) * affinities)
 
     def _goes_on(self, generation: int, stood: int) -> bool:
-        settings, genes = self.parameters, max(len(self.operators.free), 1)
-        batch = settings.clones * self._share(settings.selected) / 2
-        tries = 12 if getattr(self.problem, "noisy", False) else 400  # for each gene; samples are dear
-        patience = settings.patience or np.clip(tries * genes / batch, 10, 600)
-        return self.budgeted or (stood < patience and generation < (settings.generations or MOST_WORK / genes / batch))
+        settings = self.parameters
+        patience = settings.patience or self.patience(self.affordable(self._batch_size()), 20, 600)
+        return self.budgeted or (stood < patience and generation != settings.generations)
 
     # CLONR
 
@@ -130,13 +131,14 @@ class ClonalSelection(Search):
         settings, operators, rng = self.parameters, self.operators, self.random_state
         start = yield np.vstack([operators.construct(rng), operators.sample(self._size(), rng)])
         population = start.best(self._size())
+        scale = self.affordable(self._batch_size()) / self._batch_size()
         idle = np.zeros(len(population), int)  # generations since each line last gained
         generation = stood = 0
         while self._goes_on(generation, stood):
             order, best = population.order(), self.best
             self.population = population = population[order]
             idle = idle[order] + 1
-            parents, affinities = self._clone(population[: self._share(settings.selected)])
+            parents, affinities = self._clone(population[: self._share(settings.selected)], scale)
             further = np.minimum(self._mutation_chance(affinities, population, stood), 0.7)
             clones = yield operators.neighbors(population.X[parents], rng, np.minimum(rng.geometric(1 - further), 4))
 

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import ConfigDict, Field
 
 from ...systems.settings import Amount, Count, Fraction, Positive, PositiveCount, Settings
-from ..metrics import MONEY, Metric
+from ..metrics import MONEY, MONEY_A_YEAR, Metric
 
 
 class Costs(Settings):
@@ -53,11 +53,10 @@ class Options(Settings):
     """No new tripping device goes on a path from the source that would then hold more than this many."""
 
 
-YEARLY = f"{MONEY}/year"
 METRICS = (
-    Metric("total_cost", YEARLY, "Investment cost plus interruption cost."),
-    Metric("investment_cost", YEARLY, "The capital as an annuity, with upkeep."),
-    Metric("interruption_cost", YEARLY, "What interruptions cost the customers (ECOST)."),
+    Metric("total_cost", MONEY_A_YEAR, "Investment cost plus interruption cost."),
+    Metric("investment_cost", MONEY_A_YEAR, "The capital as an annuity, with upkeep."),
+    Metric("interruption_cost", MONEY_A_YEAR, "What interruptions cost the customers (ECOST)."),
     Metric("capital_cost", MONEY, "The sum of the prices of the new devices and ties."),
     Metric("saifi", "1/year", "Interruptions of the average customer.", "SAIFI (FEC)", aliases=("fec",)),
     Metric("saidi", "h/year", "Time that the average customer is out.", "SAIDI (DEC)", aliases=("dec",)),
