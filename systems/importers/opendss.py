@@ -51,8 +51,12 @@ def from_opendss(path: str | Path, *, faults_per_km: float | None = None) -> Imp
 def _each(dss: Any, kind: str) -> Iterator[str]:
     """Make each element of a class active in turn. Unlike `Lines.Next`, this does not skip the disabled ones."""
     dss.Basic.SetActiveClass(kind)
-    for name in dss.ActiveClass.AllNames() if dss.ActiveClass.Count() else ():
-        dss.Circuit.SetActiveElement(f"{kind}.{name}")
+    own = {"line": dss.Lines, "load": dss.Loads}.get(kind)
+    for number, name in enumerate(dss.ActiveClass.AllNames() if dss.ActiveClass.Count() else (), 1):
+        if own is None:
+            dss.Circuit.SetActiveElement(f"{kind}.{name}")
+        else:  # by number, since a search by name grows with the circuit
+            own.Idx(number)
         yield name
 
 
@@ -115,7 +119,6 @@ def _line(script: Script, name: str, faults_per_km: float | None) -> Link:
     dss = script.dss
     link = Link(name, "", "", phases=dss.CktElement.NumPhases(), repair_hours=dss.PDElements.RepairTime())
     given, rate = _given(dss), dss.PDElements.FaultRate() * dss.PDElements.PctPermanent() / 100
-    dss.Lines.Name(name)
     length, units = dss.Lines.Length(), _UNITS[dss.Lines.Units()]
     units = script.units.get(name, units) if units == "none" else units
     if units == "none" and (code := dss.Lines.LineCode()):
@@ -142,9 +145,8 @@ def _loads(dss: Any, account: Account) -> list[Load]:
     loads, idle = [], []
     scale = dss.Solution.LoadMult()
     for name in _each(dss, "load"):
-        enabled, bus = dss.CktElement.Enabled(), _buses(dss)[0]
-        dss.Loads.Name(name)
-        if enabled and dss.Loads.kW() >= 0:
+        bus = _buses(dss)[0]
+        if dss.CktElement.Enabled() and dss.Loads.kW() >= 0:
             loads.append(Load(name, bus, dss.Loads.NumCust(), dss.Loads.kW() * scale, "residential", assumed="sector"))
         else:
             idle.append(name)

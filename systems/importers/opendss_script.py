@@ -87,6 +87,8 @@ class Script:
         self._folder = Path()
         self._open: list[Path] = []
         self._active = ("", "")
+        self._made: set[tuple[str, str]] = set()
+        self._at_hand = ("", "")  # the engine's own active object, which it need not look up
 
     def follow(self, path: Path, stay: bool = False) -> None:
         """Take in a file. `Compile` stays in its folder afterwards, and `Redirect` comes back."""
@@ -141,15 +143,17 @@ class Script:
                 self._edit(rest)
             case "batchedit":
                 self._select(first)
+                self._active = (self._active[0], first.partition(".")[2])  # a pattern, in which \D is not \d
                 self._edit(rest[end:], "batchedit")
             case "open" | "close" | "enable" | "disable":
                 self._select(first)
                 if self._active[0] in _NETWORK:
-                    self.dss.Text.Command(f"{command} {rest}")
+                    self._send(f"{command} {rest}")
             case "clear" | "clearall":
-                self.dss.Text.Command("clear")
+                self._send("clear")
+                self._made.clear()
             case "var":
-                self.dss.Text.Command(f"var {rest}")
+                self._send(f"var {rest}")
             case "redirect" | "compile":
                 if not (path := self._find(first) or self._find(f"{first}.dss")):
                     raise InputError(f"names {first}, which was not found. Put it where the script expects it.")
@@ -169,21 +173,29 @@ class Script:
                 self.skipped[command] += 1
 
     def _select(self, target: str) -> None:
-        kind, dot, name = self._expanded(target).partition(".")
-        self._active = (kind.lower(), name) if dot else (self._active[0], kind)
+        kind, dot, name = self._expanded(target).lower().partition(".")
+        self._active = (kind, name) if dot else (self._active[0], kind)
         if self._active[0] == "circuit":
             self._active = ("vsource", "source")
 
     def _new(self, target: str, properties: str) -> None:
         self._select(target)
         if self._expanded(target).lower().startswith("circuit."):
-            self.dss.Text.Command("new circuit.imported")
+            self._send("new circuit.imported")
+            self._send("set allowduplicates=yes")  # its own search for them grows with the circuit
+            self._made = {self._active}
+        if self._active in self._made:
             self._edit(properties)
         elif self._active[0] in _NETWORK:
             self._edit(properties, "new")
         else:
             with suppress(Exception):  # many insist on properties, and newer versions of OpenDSS have more classes
-                self.dss.Text.Command(f"new {self._target()}")
+                self._send(f"new {self._target()}")
+        self._made.add(self._active)
+
+    def _send(self, command: str) -> None:
+        self._at_hand = ("", "")
+        self.dss.Text.Command(command)
 
     def _target(self) -> str:
         return '"{}.{}"'.format(*(part.replace('"', "") for part in self._active))
@@ -194,9 +206,11 @@ class Script:
             kept = _named(properties, "element", "terminal") | _named(properties, "enabled", by_place=False)
             properties = " ".join(f'{key}="{value}"' for key, value in kept.items())
         if kind == "line" and (units := _UNITS.match(properties)):
-            self.units[name.lower()] = units[1].lower()
+            self.units[name] = units[1].lower()
         if kind in _NETWORK:
-            self.dss.Text.Command(f"{command} {self._target()} {properties}")
+            more = command == "edit" and self._active == self._at_hand
+            self._send(f"more {properties}" if more else f"{command} {self._target()} {properties}")
+            self._at_hand = ("", "") if command == "batchedit" else self._active
 
     def _set(self, options: str) -> None:
         for key, value, _ in _parameters(options):
@@ -205,13 +219,13 @@ class Script:
             elif key == "datapath":
                 self._folder = self._find(value) or self._folder
             elif key in ("allocationfactors", "cfactors", "loadmult") and re.fullmatch(r"[\d.]+", value):
-                self.dss.Text.Command(f"set {key}={value}")
+                self._send(f"set {key}={value}")
 
     def _expanded(self, word: str) -> str:
         """With the value of a script's variable in place of its @name."""
         if not (variable := re.match(r"@\w+", word)):
             return word
-        self.dss.Text.Command(f"var {variable[0]}")
+        self._send(f"var {variable[0]}")
         return self.dss.Text.Result().strip("{}") + word[variable.end() :]
 
     def _find(self, name: str) -> Path | None:

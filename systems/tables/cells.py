@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +11,7 @@ import pandas as pd
 from ..errors import SHOWN, Fault, suggest
 from .decimals import decimal_marks, readings
 from .schema import REQUIRED, Column
-from .sheet import NO_RESULT, Sheet, Unreadable, as_text
+from .sheet import JOINT, NO_RESULT, Packed, Sheet, Unreadable, as_text
 from .text import as_word, tidy
 
 _TRUTH = dict.fromkeys(["true", "yes", "y", "1", "sim", "s", "si", "sí", "verdadeiro", "verdadero"], True)
@@ -21,7 +20,6 @@ _SPREADSHEET_ERROR = re.compile(
     r"#(REF!|N/[AD]|DIV/0!|VAL(UE|OR)!|N(AME|OME)\?|N[UÚ]M!|NUL[LO]!|SPILL!|CALC!|¡\w+!|#{2,})|Err:5\d\d"
 )
 _LARGEST = {float: 1e30, int: 1e15}
-_JOINT = "\0"
 
 
 class _Wrong(Exception):
@@ -33,17 +31,13 @@ class _UnknownWord(_Wrong):
         return f"is not a known word. {suggest(*self.args)}"
 
 
-@dataclass
 class Cells:
     """One column as it came. Its text is joined, so that one scan can tell that no cell needs a closer look."""
 
-    column: Column
-    cells: Sequence[Any]
-
-    def __post_init__(self) -> None:
-        self.kinds = set(map(type, self.cells))
-        self.all_text = self.kinds <= {str}
-        self.text = _JOINT.join(self.cells if self.all_text else [c for c in self.cells if isinstance(c, str)])
+    def __init__(self, column: Column, cells: Sequence[Any]) -> None:
+        self.column, self.cells = column, cells
+        self.all_text = isinstance(cells, Packed) or set(map(type, cells)) <= {str}
+        self.text = cells.text if isinstance(cells, Packed) else JOINT.join([c for c in cells if isinstance(c, str)])
 
 
 class Converter:
@@ -61,7 +55,7 @@ class Converter:
         if column.kind in _LARGEST:
             return self._numbers(given)
         if column.kind is str and not column.word and _is_tidy(given):
-            values = np.array(given.cells, dtype=object)
+            values = np.fromiter(given.cells, object, len(given.cells))
         else:
             values = self._each(given, lambda cell: _word(cell, column))
         empty = values == ""
@@ -138,7 +132,9 @@ class Converter:
         if self._marks or "," in text or self.sheet.point == "doubtful":
             raise _Wrong(f"{doubt} {cure}")
         if not self.warnings:
-            self.warnings.append(self._fault(given, given.cells.index(cell), f"{doubt} It is read as {small:.15g}."))
+            self.warnings.append(
+                self._fault(given, list(given.cells).index(cell), f"{doubt} It is read as {small:.15g}.")
+            )
         return small
 
     def _each(self, given: Cells, read: Callable[[Any], Any]) -> np.ndarray:
@@ -195,10 +191,10 @@ class Converter:
 
 def _is_tidy(given: Cells) -> bool:
     """Whether the cells are plain text that can stay as it is."""
-    text = f"{_JOINT}{given.text}{_JOINT}"
+    text = f"{JOINT}{given.text}{JOINT}"
     if not (given.all_text and text.isascii()) or any(sign in text for sign in "#:\t\n\r\v\f"):
         return False
-    return " " not in text or not (f" {_JOINT}" in text or f"{_JOINT} " in text)
+    return " " not in text or not (f" {JOINT}" in text or f"{JOINT} " in text)
 
 
 def _text(cell: Any) -> str:

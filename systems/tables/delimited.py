@@ -10,44 +10,44 @@ import numpy as np
 
 from ..errors import SHOWN, Fault, InputError, refuse
 from .schema import Table
-from .sheet import TITLE_ROWS, Point, Sheet, check_length, find_header, no_header
+from .sheet import TITLE_ROWS, Packed, Point, Sheet, check_length, find_header, no_header
 from .text import unprotect
 
 _SEPARATORS = ",;\t|"
 _WHOLE_LINE = "\x1f"  # the separator of a file with one column: a character that nobody types
-_END = "\x1e"  # a last row of our own, which a quote that is never closed swallows
-_BATCH = 500  # rows that are turned into columns at a time; more would fall out of the processor's cache
+_END = "\0"  # which decoded text never holds
 _POINT: dict[str, Point] = {",": "certain", ";": "doubtful"}
 
 
 def from_delimited(text: str, file: str, table: Table) -> Sheet:
     separator, top = _layout(text, file, table)
     check_length(text.count("\n", 0, -1) - top, file, table.name)
-    rows = _rows(text, separator)
-    try:
-        header = next(islice(rows, top, None))
-        columns, widths, overflows = _columns(rows, len(header))
-    except csv.Error:
-        message = "has a cell that is too long, or a quote that is never closed. Look near this line."
-        raise InputError(Fault(message, file, table=table.name, row=rows.line_num)) from None  # type: ignore[attr-defined]
+    rows = _rows(text, separator, file, table)
+    header = next(islice(rows, top, None))
+    columns, widths, overflows = _columns(rows, len(header))
     lines = np.arange(len(widths)) + top + 2
-    if not widths or columns[0][-1] != _END or widths[-1] != 1:
-        message = "has a quote that is never closed, which hides the rows below it. Close it or take it out."
-        raise InputError(Fault(message, file, table=table.name, row=top + 1 + len(widths)))
-    for cells in (*columns, widths):
-        cells.pop()
     message = f"has more cells than the header. If a number or a name holds a {separator!r}, put it in quotes."
-    refuse(Fault(message, file, table=table.name, row=int(lines[index]), value=cell) for index, cell in overflows)
-    if "'" in text or '="' in text:
-        header, *columns = ([unprotect(cell) for cell in cells] for cells in (header, *columns))
-    sheet = Sheet(header, list(columns), lines[:-1], file, _POINT.get(separator, "likely"))
+    refuse(Fault(message, file, table=table.name, row=int(lines[at]), value=cell) for at, cell in overflows[:SHOWN])
     doubts = _doubts(text, separator, columns, np.array(widths), top)
-    sheet.warnings += [Fault(doubt, file, table=table.name, row=int(lines[index])) for index, doubt in doubts]
-    return sheet
+    warnings = [Fault(doubt, file, table=table.name, row=int(lines[at])) for at, doubt in islice(doubts, SHOWN)]
+    cells = [list(map(unprotect, column)) if "'" in column.text or "=" in column.text else column for column in columns]
+    return Sheet(list(map(unprotect, header)), list(cells), lines, file, _POINT.get(separator, "likely"), warnings)
 
 
-def _rows(text: str, separator: str) -> Iterator[list[str]]:
-    return csv.reader(chain(chain.from_iterable(_lines(text)), [_END]), delimiter=separator, skipinitialspace=True)
+def _rows(text: str, separator: str, file: str, table: Table) -> Iterator[list[str]]:
+    """A last line of our own shows whether a quote was left open, since that would swallow it."""
+    reader = csv.reader(chain(chain.from_iterable(_lines(text)), [_END]), delimiter=separator, skipinitialspace=True)
+    number = 0
+    with suppress(csv.Error):
+        for row in reader:
+            if row and row[-1].endswith(_END):
+                if row == [_END]:
+                    return
+                break
+            number += 1
+            yield row
+    message = "has a quote that is never closed, or a cell that is too long. Close the quote, or take it out."
+    raise InputError(Fault(message, file, table=table.name, row=number + 1))
 
 
 def _lines(text: str) -> Iterator[list[str]]:
@@ -62,38 +62,40 @@ def _lines(text: str) -> Iterator[list[str]]:
 def _layout(text: str, file: str, table: Table) -> tuple[str, int]:
     """The separator with which some row names the most columns, and that row."""
     stated = re.match(r'"?sep=([^\w\n" ])', text, re.IGNORECASE)
-    trials = []
+    trials, unreadable = [], None
     for separator in stated[1] if stated else _WHOLE_LINE + _SEPARATORS:
         rows: list[list[str]] = []
-        with suppress(csv.Error):
-            rows.extend(islice(_rows(text, separator), TITLE_ROWS))
+        try:
+            rows.extend(islice(_rows(text, separator, file, table), TITLE_ROWS))
+        except InputError as error:
+            unreadable = error
         top, named = find_header(rows, table)
         if named:
             trials.append((named, len(rows[top]), separator, top))
     if not trials:
-        raise no_header(table, file)
+        raise unreadable or no_header(table, file)
     return max(trials, key=lambda trial: trial[:2])[2:]
 
 
-def _columns(rows: Iterator[list[str]], width: int) -> tuple[list[list[str]], list[int], list[tuple[int, str]]]:
+def _columns(rows: Iterator[list[str]], width: int) -> tuple[list[Packed], list[int], list[tuple[int, str]]]:
     """The cells by column, each row's number of cells, and the rows with something past the header's end."""
-    columns: list[list[str]] = [[] for _ in range(width)]
+    columns = [Packed() for _ in range(width)]
     widths: list[int] = []
     overflows = []
-    while batch := list(islice(rows, _BATCH)):
+    while batch := list(islice(rows, Packed.BATCH)):
         counts = list(map(len, batch))
         if max(counts) > width:
             beyond = ((index, "".join(row[width:]).strip()) for index, row in enumerate(batch, len(widths)))
             overflows += [(index, cell) for index, cell in beyond if cell]
         turned = islice(zip_longest(*batch, fillvalue=""), width)
         for column, cells in zip_longest(columns, turned, fillvalue=[""] * len(batch)):
-            column.extend(cells)
+            column.add(cells)
         widths += counts
     return columns, widths, overflows
 
 
 def _doubts(
-    text: str, separator: str, columns: list[list[str]], widths: np.ndarray, top: int
+    text: str, separator: str, columns: list[Packed], widths: np.ndarray, top: int
 ) -> Iterator[tuple[int, str]]:
     """Rows that are valid CSV, but look like the work of a stray separator or quote, or of a download cut short."""
     width = len(columns)

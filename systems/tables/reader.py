@@ -120,7 +120,8 @@ def _absent(table: Table, place: str | None, spare: dict[str, str]) -> Sheet:
 
 def _check(sheet: Sheet, table: Table) -> Rows:
     places = _match(sheet, table)
-    _drop_empty_rows(sheet, table, places.values())
+    if places:
+        _drop_empty_rows(sheet, table, places.values())
     count = len(sheet.lines)
     check_length(count, sheet.file, table.name)
     if not count and not table.optional:
@@ -179,30 +180,28 @@ def _assumed(sheet: Sheet) -> str:
     return ", ".join(sorted({name.strip() for mark in marks for name in str(mark).split(",")} - {""})[:10])
 
 
-def _is_empty(cell: object) -> bool:
-    return isinstance(cell, str) and not tidy(cell)
-
-
 def _first_filled(cells: Sequence[object]) -> int | None:
-    return next((index for index, cell in enumerate(cells) if cell != "" and not _is_empty(cell)), None)
+    return next((index for index, cell in enumerate(cells) if str(cell).strip()), None)
 
 
 def _drop_empty_rows(sheet: Sheet, table: Table, places: Iterable[int]) -> None:
-    columns = [sheet.columns[place] for place in places]
-    if not columns:
-        return
-    first = columns[0]
-    empty = [index for index, cell in enumerate(first) if type(cell) is str and not cell.strip()]
-    for cells in columns[1:]:
-        empty = [index for index in empty if _is_empty(cells[index])]
-    if not empty:
-        return
-    noted = [index for index in empty if not all(_is_empty(cells[index]) for cells in sheet.columns)]
-    for index in noted[:SHOWN]:
-        message = "is left out, since it has nothing in the table's own columns."
-        sheet.warnings.append(Fault(message, sheet.file, table=table.name, row=int(sheet.lines[index])))
-    kept = np.ones(len(first), dtype=bool)
-    kept[empty] = False
-    flags = kept.tolist()
-    sheet.columns = [list(compress(cells, flags)) for cells in sheet.columns]
-    sheet.lines = sheet.lines[kept]
+    empty = np.ones(len(sheet.lines), dtype=bool)
+    for place in places:
+        empty &= _empty_cells(sheet.columns[place], empty)
+        if not empty.any():
+            return
+    bare = empty.copy()
+    for cells in sheet.columns:
+        bare &= _empty_cells(cells, bare)
+    message = "is left out, since it has nothing in the table's own columns."
+    for line in sheet.lines[empty & ~bare][:SHOWN].tolist():
+        sheet.warnings.append(Fault(message, sheet.file, table=table.name, row=line))
+    kept = (~empty).tolist()
+    sheet.columns = [list(compress(cells, kept)) for cells in sheet.columns]
+    sheet.lines = sheet.lines[~empty]
+
+
+def _empty_cells(cells: Sequence[object], among: np.ndarray) -> np.ndarray:
+    empty = np.zeros(len(cells), dtype=bool)
+    empty[among] = [type(cell) is str and not cell.strip() for cell in compress(cells, among.tolist())]
+    return empty

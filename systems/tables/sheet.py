@@ -1,7 +1,9 @@
 """Cells under a header, not yet understood: what every kind of source is reduced to."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
 from typing import Any, Literal
 
 import numpy as np
@@ -13,6 +15,7 @@ from .text import as_word
 
 MOST_MEGABYTES = 500
 MOST_ROWS = 5_000_000
+JOINT = "\0"  # between cells that are joined
 NO_RESULT = "#FORMULA!"  # stands for a workbook's formula that was never calculated
 TITLE_ROWS = 100  # how far down the header is looked for
 
@@ -30,6 +33,36 @@ class Sheet:
     file: str | None = None
     point: Point = "certain"
     warnings: list[Fault] = field(default_factory=list)
+
+
+class Packed(Sequence[str]):
+    """A column of text, kept as a few long strings. A string for each cell would take ten times the memory."""
+
+    BATCH = 500  # cells to a string: as many rows as stay in the processor's cache
+
+    def __init__(self) -> None:
+        self._batches: list[str] = []
+        self._count = 0
+
+    def add(self, batch: Sequence[str]) -> None:
+        self._batches.append(JOINT.join(batch))
+        self._count += len(batch)
+
+    @cached_property
+    def text(self) -> str:
+        return JOINT.join(self._batches)
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __iter__(self) -> Iterator[str]:
+        return chain.from_iterable(batch.split(JOINT) for batch in self._batches)
+
+    def __contains__(self, cell: object) -> bool:
+        return f"{JOINT}{cell}{JOINT}" in f"{JOINT}{self.text}{JOINT}"
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._batches[index // self.BATCH].split(JOINT)[index % self.BATCH]
 
 
 class Unreadable(str):
