@@ -18,7 +18,7 @@ from ..systems.settings import Settings, parse
 from .ledger import Batch, Ledger, fingerprints
 
 GENES_AT_ONCE = 4_000_000
-MOST_WORK = 2e9  # evaluations × genes, without a budget: on thousands of genes, tiny gains never stop coming
+MOST_WORK = 1e9  # evaluations × genes, without a budget: on thousands of genes, tiny gains never stop coming
 _PYMOO_KEYWORDS = set(inspect.signature(Algorithm.__init__).parameters) - {"self", "kwargs"}
 
 
