@@ -151,6 +151,8 @@ def _anytime(runs: Mapping[str, list[Any]], noisy: bool) -> Chart:
                 medians.append(middle[np.isfinite(middle)])
         axes.set(xscale="log", xlabel=label)
         axes.tick_params(axis="x", which="minor", labelbottom=False)
+        if np.divide(*axes.get_xlim()) > 0.02:  # too short a stretch for powers of ten alone
+            axes.xaxis.get_major_locator().set_params(subs=(1, 2, 5))
         plots.thousands(axes.xaxis)
     pair[0].set_ylabel("Gap")
     _gap_axis(pair[0], "y", np.concatenate(medians))
@@ -171,7 +173,7 @@ def _gap_axis(axes: Any, which: str, gaps: np.ndarray) -> None:
     largest = gaps.max(initial=0) or 0.01
     least = 10 ** np.floor(np.log10(max(gaps[gaps > 0].min(initial=largest), largest / 1e4)))
     getattr(axes, f"set_{which}scale")("symlog", linthresh=least, linscale=0.5)
-    getattr(axes, f"set_{which}lim")(-least / 4, 1.05 * 10 ** np.ceil(np.log10(largest)))
+    getattr(axes, f"set_{which}lim")(-least / 4, max(1.5 * largest, 1.05 * least))
     getattr(axes, f"{which}axis").set_major_formatter(lambda gap, _: f"{100 * gap:,.10g}%")
 
 

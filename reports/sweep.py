@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -63,25 +64,22 @@ def _metrics(result: Sweep) -> list[str]:
 
 
 def _answer(result: Sweep) -> Iterator[Part]:
-    points, plans = count(len(result.points), "point"), len(_distinct(result))
-    if not result.run["optimized"]:
-        yield f"{points}, each evaluated."
-    else:
-        yield f"{points}, each optimized. " + (f"They have {plans} different plans." if plans > 1 else "")
-        if any(point.get("front") for point in result.points):
-            yield "Each has a front, and is shown by its knee."
+    statuses, plans = [point["status"] for point in result.points], len(_distinct(result))
+    verb = "optimized" if result.run["optimized"] else "evaluated"
+    verb = "solved with a proof" if set(statuses) == {"optimal"} else verb
+    yield f"{count(len(statuses), 'point')}, each {verb}." + f" They have {plans:,} different plans." * (plans > 1)
+    if any(point.get("front") for point in result.points):
+        yield "Each has a front, and is shown by its knee."
     if plans == 1:
         yield f"The plan is the same throughout. {next(plan for plan in _plans(result) if plan != MISSING)}."
-    shown = result.run["optimized"] or any(point["status"] == "failed" for point in result.points)
     unlike: dict[tuple[Any, ...], str] = {}  # where nothing is bought, the total cost repeats another
     for name in _metrics(result):
         unlike.setdefault(tuple(point["metrics"].get(name) for point in result.points), name)
-    listing = _listing(result, "", list(unlike.values())[: LEADING - (plans > 1)])
-    if shown:
-        listing.frame["status"] = [point["status"] for point in result.points]
-    if plans > 1:
-        listing.frame["Plan"] = _plans(result)
-    yield listing
+    yield _listing(result, "", list(unlike.values())[:LEADING])
+    telling = {"status": statuses} if len(set(statuses)) > 1 or statuses[0] in ("infeasible", "failed") else {}
+    if telling := telling | ({"Plan": _plans(result)} if plans > 1 else {}):
+        listing = _listing(result, "The plans", [])
+        yield replace(listing, frame=listing.frame.assign(**telling), caption="")
 
 
 def _listing(result: Sweep, title: str, metrics: list[str]) -> Listing:
@@ -138,7 +136,7 @@ def _size(chosen: Any) -> float:
 
 def _plans_chart(result: Sweep, items: list[str]) -> Chart:
     panels = {
-        f"{heading(item)}, in all": [
+        f"{heading(item)}: how many": [
             (None if point["plan"] is None else _size(point["plan"].get(item)), None) for point in result.points
         ]
         for item in items

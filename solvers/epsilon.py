@@ -66,7 +66,7 @@ class _Tracer:
         self.whole = not (self.boxes or self.unproven or self.budget.cut_short or self.budget.interrupted)
 
     def _explore(self, low: np.ndarray, high: np.ndarray) -> None:
-        """One solve in the largest box. Halving it spreads the points; once few are left, its edge takes fewer solves."""
+        """One solve in the largest box. Halving spreads the points; once few are left, its edge takes fewer solves."""
         held, free = self.held, 1 - self.held
         halve = self.barren < 6 + self.fruitful / 3 and high[held] - low[held] > 2 * self.step[held]
         limit = (low[held] + high[held]) / 2 if halve else high[held]

@@ -10,6 +10,7 @@ from .ledger import fingerprints
 from .search import Scored, Search, Steps
 
 Share = Annotated[Amount, Field(le=1)]
+Size = Annotated[PositiveCount, Field(le=100_000)]
 
 
 class EvolutionStrategy(Search):
@@ -18,15 +19,15 @@ class EvolutionStrategy(Search):
     class Parameters(Settings):
         preset: Literal["tuned", "paper"] = "tuned"
         """`paper` is the published form: random starts, Gaussian noise alone, and its own stop."""
-        parents: PositiveCount = 24
+        parents: Size = 24
         """μ."""
-        offspring: PositiveCount = 96
+        offspring: Size = 96
         """λ."""
         sigma: Positive | None = None
         """The deviation of the Gaussian noise. By default, what changes about two genes of a plan."""
         moves: Share = 0.85
         """The share of offspring that get the question's own moves instead of noise."""
-        recombination: Share = 0.4
+        crossover: Share = 0.4
         """The share of offspring that come from two parents."""
         generations: PositiveCount | None = None
         """The most generations, when there is no budget."""
@@ -38,7 +39,7 @@ class EvolutionStrategy(Search):
         "offspring": 40,
         "sigma": 0.4,
         "moves": 0,
-        "recombination": 0,
+        "crossover": 0,
         "generations": 50,
         "patience": 10,
     }
@@ -56,31 +57,27 @@ class EvolutionStrategy(Search):
 
     def _evolve(self, start: np.ndarray) -> Steps:
         settings, paper = self.parameters, self.parameters.preset == "paper"
-        patience = settings.patience or self._patience()
+        count = settings.offspring if paper else self.affordable(settings.offspring)
+        patience = settings.patience or self.patience(count, 8, 200)
         parents = self.population = (yield start).distinct().best(settings.parents)
         generation, best_for = 0, 1
         while (paper and self.budgeted) or best_for < patience:
             if generation == settings.generations and not self.budgeted:
                 return
-            X = self._offspring(parents)
+            X = self._offspring(parents, count)
             offspring = yield self._without_duplicates(X, parents) if paper else X
             best_for = 1 if offspring.best().beats(parents[:1])[0] else best_for + 1
             # Offspring go first, so that they win ties and the search can drift across a plateau.
             parents = self.population = (offspring + parents).distinct().best(settings.parents)
             generation += 1
 
-    def _patience(self) -> int:
-        """Long enough to try the neighbors of the best plans a few times. Samples are dear, so less with noise."""
-        tries = 10 if getattr(self.problem, "noisy", False) else 150
-        return int(np.clip(tries * len(self.operators.free) / self.parameters.offspring, 8, 200))
-
-    def _offspring(self, parents: Scored) -> np.ndarray:
-        settings, rng, count = self.parameters, self.random_state, self.parameters.offspring
+    def _offspring(self, parents: Scored, count: int) -> np.ndarray:
+        settings, rng = self.parameters, self.random_state
         if settings.preset == "paper":
             X = parents.X[np.arange(count) % len(parents)]
         else:
             X = parents.X[(len(parents) * rng.random(count) ** 2).astype(int)]  # the better breed more
-        mated = rng.random(count) < settings.recombination
+        mated = rng.random(count) < settings.crossover
         if mated.any():
             X[mated] = self.operators.cross(X[mated], parents.X[rng.integers(len(parents), size=mated.sum())], rng)
         moved = round(count * settings.moves)

@@ -113,7 +113,7 @@ class DE(_Stock, de.DE):
 
 
 class PSO(_Stock, pso.PSO):
-    """Particle swarm, with the usual constriction weights. pymoo's adaptive ones divide by the range of a fixed gene."""
+    """Particle swarm, with constriction weights. pymoo's adaptive ones divide by the range of a fixed gene."""
 
     class Parameters(Generations):
         inertia: Share = 0.73

@@ -1,10 +1,11 @@
-"""Work on a Dask cluster: whole runs, or blocks of samples. Workers get all they need with a task, and read no files."""
+"""Work on a Dask cluster: whole runs, or blocks of samples. A task carries all it needs, so workers read no files."""
 
 import logging
 import pickle
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import lru_cache, partial
 from queue import Empty, SimpleQueue
@@ -110,8 +111,9 @@ def connected(address: str) -> Iterator[Cluster]:
         try:
             if not (isinstance(address, str) and address.strip()):
                 raise ValueError  # Dask would take it as a wish for a cluster of its own
+            _knock(address)
             client = Client(address, timeout=ANSWER_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError, RuntimeError):
+        except Exception:
             cure = "does not answer. Start `dask scheduler`, and give the address that it prints, as tcp://HOST:8786."
             raise InputError(Fault(cure, key="scheduler", value=address)) from None
         try:
@@ -119,6 +121,21 @@ def connected(address: str) -> Iterator[Cluster]:
         finally:
             with suppress(OSError):
                 client.close(timeout=ANSWER_SECONDS)
+
+
+def _knock(address: str) -> None:
+    """A client waits for ever on a port that takes the connection and says nothing, so greet the scheduler first."""
+    import asyncio
+
+    from distributed import Security
+    from distributed.comm import connect
+
+    async def greet() -> None:
+        async with asyncio.timeout(ANSWER_SECONDS):
+            await (await connect(address, ANSWER_SECONDS, **Security().get_connection_args("client"))).close()
+
+    with ThreadPoolExecutor(1) as apart:  # a notebook's own thread has an event loop already
+        apart.submit(asyncio.run, greet()).result()
 
 
 @contextmanager

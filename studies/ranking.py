@@ -10,7 +10,7 @@ LEVEL = 0.05
 
 
 def rank_tests(gaps: Mapping[str, Sequence[float]]) -> list[dict[str, Any]]:
-    """A two-sided Mann-Whitney test of each pair. `wins` is the chance that a run of the first beats one of the second."""
+    """A two-sided Mann-Whitney test of each pair. `wins` is how often a run of the first beats one of the second."""
     from scipy.stats import mannwhitneyu
 
     tests = []
