@@ -16,7 +16,8 @@ from ..kernels import inlined, step
 from .dispatch import MOST_HELD, PRICE_TOLERANCE, TOLERANCE, Dispatch, cheapest, confine, hold, solve_normal
 from .network import INDEX, Network, records
 
-KEPT = 256
+MOST_KEPT, KEPT_PRICES = 1024, 2**19
+STRANGERS = 8  # bases that are tried although they were found under other outages
 MOST_MARGINAL = 2 * MOST_HELD
 
 
@@ -31,10 +32,11 @@ class Pool(NamedTuple):
 
 def new_pool(buses: int) -> Pool:
     # `signature` has a bit for each branch that binds the total. `key` is of the topology that the prices hold for,
-    # and `rent` the multipliers times the ratings.
-    heads = records(KEPT, signature=np.int64, key=np.uint64, rent=float, used=np.int64, root=np.int64)
+    # and `rent` the multipliers times the ratings. `outages` has a bit for each branch that was down.
+    kept = min(max(KEPT_PRICES // buses, 64), MOST_KEPT)
+    heads = records(kept, signature=np.int64, outages=np.int64, key=np.uint64, rent=float, used=np.int64, root=np.int64)
     bodies = records(
-        KEPT,
+        kept,
         held=np.int64,
         marginals=np.int64,
         binding=(np.int64, MOST_HELD),
@@ -42,12 +44,12 @@ def new_pool(buses: int) -> Pool:
         marginal=(INDEX, MOST_MARGINAL),
         sheds=(np.uint8, MOST_MARGINAL),
     )
-    return Pool(heads, bodies, np.zeros((KEPT, buses)), np.zeros(1, dtype=np.int64))
+    return Pool(heads, bodies, np.zeros((kept, buses)), np.zeros(1, dtype=np.int64))
 
 
-def keep_basis(pool: Pool, binding: np.ndarray, marginal: np.ndarray, sheds: np.ndarray) -> None:
+def keep_basis(pool: Pool, outages: int, binding: np.ndarray, marginal: np.ndarray, sheds: np.ndarray) -> None:
     if len(binding) <= MOST_HELD and len(marginal) <= MOST_MARGINAL:
-        body = pool.bodies[_enter(pool, binding, binding, key=0, root=0)]
+        body = pool.bodies[_enter(pool, binding, binding, outages, key=0, root=0)]
         body["marginals"], body["marginal"][: len(marginal)], body["sheds"][: len(sheds)] = len(sheds), marginal, sheds
 
 
@@ -55,14 +57,14 @@ def keep_face(pool: Pool, key: int, root: int, binding: np.ndarray, flow: np.nda
     """`flow` is the way that each branch is held, and 0 where it is not. The `binding` ones bind the total."""
     (held,) = flow.nonzero()
     if len(held) <= MOST_HELD:
-        slot = _enter(pool, binding, held, key, root)
+        slot = _enter(pool, binding, held, 0, key, root)
         pool.bodies[slot]["multiplier"][: len(held)], pool.price[slot] = -flow[held], price
 
 
-def _enter(pool: Pool, binding: np.ndarray, held: np.ndarray, key: int, root: int) -> int:
+def _enter(pool: Pool, binding: np.ndarray, held: np.ndarray, outages: int, key: int, root: int) -> int:
     slot = pool.heads["used"].argmin()
     pool.clock[0] += 1
-    pool.heads[slot] = np.bitwise_or.reduce(1 << (binding.astype(np.int64) & 63)), key, 0, pool.clock[0], root
+    pool.heads[slot] = np.bitwise_or.reduce(1 << (binding.astype(np.int64) & 63)), outages, key, 0, pool.clock[0], root
     pool.bodies[slot]["held"], pool.bodies[slot]["binding"][: len(held)] = len(held), held
     return slot
 
@@ -106,8 +108,13 @@ def _reprice(network: Network, dispatch: Dispatch, body: Any, price: np.ndarray,
 @inlined
 def reprice(network: Network, dispatch: Dispatch, bases: Pool, root: int, suspects: int) -> None:
     """Bring the bases that bind a suspect branch to this topology and island."""
+    strangers = 0
     for slot, head in enumerate(bases.heads):
         if head.signature & suspects and (head.key != network.topology.key or head.root != root):
+            if head.outages & ~network.topology.outages:
+                strangers += 1
+                if strangers > STRANGERS:
+                    continue
             head.key, head.root = network.topology.key, root
             head.rent = _reprice(network, dispatch, bases.bodies[slot], bases.price[slot], root)
 

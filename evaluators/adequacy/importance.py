@@ -12,7 +12,7 @@ from itertools import combinations, islice
 import numpy as np
 
 from ...systems.adequacy import Grid
-from .mixture import NONE, Mixture
+from .mixture import FORCED, NONE, Mixture
 from .screen import FAILURE_MW, Screen
 from .states import States
 
@@ -22,7 +22,7 @@ TRUTH, SHORTFALL, LEARNED, BRANCHES, BROAD = range(5)
 FREE_SHARES = (0.35, 0.1, 0.15, 0.1, 0.05)
 FORCED_SHARES = {TRUTH: 0.15, LEARNED: 0.1}
 LEARNING = 0.4  # the part of the shares that the pilots decide
-PILOTS = 3
+PILOTS = (16, 2, 1, 1)  # each has this part of the states; before the first, nothing is thinned out
 PILOT_KEY = np.uint64(1)
 MOST_SETS = 2000
 LIKELIEST = 0.9  # no tilt makes an outage likelier than this
@@ -47,26 +47,28 @@ def fit_mixture(screen: Screen, built: np.ndarray, pilot: int) -> Mixture:
     learned, hours = short, short_hours
     tilt, forced, prior = _parts(truth, _critical_sets(screen, built, can_fail, 4 * pilot))
 
-    def mixed(share: np.ndarray) -> Mixture:
+    def mixed(share: np.ndarray, lightest: float) -> Mixture:
         down = [truth, short, np.where(is_unit, learned, truth), learned + one_more[1], truth + sum(one_more)]
         every_hour = np.array([even, short_hours, hours, hours, (even + hours) / 2])
-        return Mixture(np.maximum(np.minimum(down, LIKELIEST), truth), every_hour, tilt, forced, share)
+        return Mixture(np.maximum(np.minimum(down, LIKELIEST), truth), every_hour, tilt, forced, share, lightest)
 
-    mixture = mixed(prior)
-    for turn in range(PILOTS):
-        states, drawn = mixture.draw(PILOT_KEY, range(turn, turn + 1), pilot)
+    mixture = mixed(prior, 0.0)
+    for turn, part in enumerate(PILOTS):
+        states, drawn = mixture.draw(PILOT_KEY, range(turn, turn + 1), size := max(pilot // part, 16))
         shed = screen.curtailment(states)
-        if not (failed := np.flatnonzero(shed > FAILURE_MW)).size:
+        if not (failed := np.flatnonzero((shed > FAILURE_MW) & (drawn.weight > 0))).size:
             continue
-        # Cross-entropy: aim at each failure's part in LOLP and in EENS. Few failures move the tilt only a little.
+        # Cross-entropy: aim at each failure's part in LOLP, EENS and LOLF. Few failures move the tilt only a little.
         chance, energy = drawn.weight[failed], (drawn.weight * shed)[failed]
-        aim = (chance / chance.sum() + energy / energy.sum()) / 2
+        ending = chance * (0.1 + (screen.curtailment(states.take(failed).an_hour_later(len(even))) <= FAILURE_MW))
+        aim = (chance / chance.sum() + energy / energy.sum() + 2 * ending / ending.sum()) / 4
         trust = 1 / (1 + 20 * (aim**2).sum())
         state, component = states.take(failed).pairs()
         seen = np.where(can_fail, np.bincount(component, aim[state], len(built)), truth)
         learned = learned + trust * (seen - learned)
         hours = hours + trust * (_like(np.bincount(states.hour[failed], aim, len(even)), grid.load_mw) - hours)
-        mixture = mixed(prior + LEARNING * (np.bincount(drawn.part[failed], aim, len(prior)) - prior))
+        share = prior + LEARNING * (np.bincount(drawn.part[failed], aim, len(prior)) - prior)
+        mixture = mixed(share, min(chance.sum() / size, 1) / 2)  # at best, every state fails and weighs the LOLP
     return mixture
 
 
@@ -111,29 +113,39 @@ def _parts(truth: np.ndarray, sets: np.ndarray) -> tuple[np.ndarray, np.ndarray,
     kept = np.argsort(-chance, kind="stable")[:MOST_SETS]
     sets, often = sets[kept], np.sqrt(np.minimum(chance[kept], 1e-6))
     tilt = np.r_[np.arange(len(FREE_SHARES)), np.repeat(list(FORCED_SHARES), len(sets))]
-    forced = np.concatenate([np.full((len(FREE_SHARES), 2), NONE), *[sets] * len(FORCED_SHARES)])
+    forced = np.concatenate([np.full((len(FREE_SHARES), FORCED), NONE), *[sets] * len(FORCED_SHARES)])
     share = np.concatenate([FREE_SHARES, *(part * often / often.sum() for part in FORCED_SHARES.values())])
     order = np.argsort(forced[:, 0], kind="stable")
     return tilt[order], forced[order], share[order] / share.sum()
 
 
 def _critical_sets(screen: Screen, built: np.ndarray, can_fail: np.ndarray, budget: int) -> np.ndarray:
-    """Singles and pairs that split the network and, as far as the budget of states allows, that shed at the peak."""
+    """Singles and pairs that split the network, and small sets that shed far more at the peak than their members do.
+
+    Tried, each kind if it fits the budget of states: singles, pairs, and two units at one bus with a branch, which is
+    how a town on a weak link fails.
+    """
     grid, failing = screen.grid, np.flatnonzero(can_fail)
-    sets = [
-        pair for pair in splitting_sets(grid, built) if can_fail[pair[0]] and (pair[1] == NONE or can_fail[pair[1]])
-    ]
+    sets = [(*cut, NONE) for cut in splitting_sets(grid, built) if all(part == NONE or can_fail[part] for part in cut)]
+    units, branches = failing[failing < grid.units], failing[failing >= grid.units]
+    kinds = [failing[:, None]]
+    if len(failing) ** 2 <= 2 * budget:
+        kinds.append(failing[np.column_stack(np.triu_indices(len(failing), 1))])
+    if len(failing) <= budget:
+        one, other = np.triu(grid.unit_bus[units, None] == grid.unit_bus[units], 1).nonzero()
+        bus, ends = grid.unit_bus[units[one], None], branches - grid.units
+        near = (grid.from_bus[ends] == bus) | (grid.to_bus[ends] == bus)
+        pair, branch = (near | (near.size <= budget)).nonzero()
+        kinds.append(np.c_[branches[branch], units[one[pair]], units[other[pair]]])
 
     def shed_at_peak(down: np.ndarray) -> np.ndarray:
         return screen.curtailment(States.of(down, np.full(len(down), grid.load_mw.argmax())))
 
-    if len(failing) <= budget:
-        anyway, alone = shed_at_peak(np.empty((1, 0)))[0], shed_at_peak(failing[:, None])
-        sets += [(component, NONE) for component in failing[alone > 2 * anyway + FAILURE_MW]]
-        if len(failing) ** 2 <= 2 * budget:
-            pairs = np.column_stack(np.triu_indices(len(failing), 1))
-            sets += failing[pairs[shed_at_peak(failing[pairs]) > 2 * alone[pairs].max(axis=1) + FAILURE_MW]].tolist()
-    return np.unique(np.array(sets, dtype=int).reshape(-1, 2), axis=0)
+    for down in (down for down in kinds if len(down) <= budget):
+        fewer = np.max([shed_at_peak(np.delete(down, member, axis=1)) for member in range(down.shape[1])], axis=0)
+        found = down[shed_at_peak(down) > 2 * fewer + FAILURE_MW]
+        sets += np.pad(found, ((0, 0), (0, FORCED - down.shape[1])), constant_values=NONE).tolist()
+    return np.unique(np.array(sets, dtype=int).reshape(-1, FORCED), axis=0)
 
 
 def splitting_sets(grid: Grid, built: np.ndarray) -> list[tuple[int, int]]:

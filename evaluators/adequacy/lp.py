@@ -13,6 +13,7 @@ from ..highs import Program
 from .network import typical_reactance
 
 PRICED = 1e-8  # a smaller reduced cost is rounding
+SLACK = 1e-7  # MW
 
 _pyomo = Lock()  # it keeps global state while it builds a model
 
@@ -91,9 +92,12 @@ class CurtailmentLP:
         try:
             while True:
                 solution = self.highs.getSolution()
-                cost = np.array(solution.col_dual)[self.columns]
-                side -= np.sign(cost) * ((side == 0) & (np.abs(cost) > PRICED) & (self.upper < np.inf))
-                shed = np.clip(load - np.array(solution.col_value)[served], 0, load)
+                cost, value = np.array(solution.col_dual)[self.columns], np.array(solution.col_value)[self.columns]
+                at_bound = (
+                    np.abs(value - np.where(cost < 0, self.upper, self.lower)) < 10 * SLACK
+                )  # if not, it is noise
+                side -= np.sign(cost) * ((side == 0) & (np.abs(cost) > PRICED) & at_bound)
+                shed = np.clip(load - value[self.served], 0, load)
                 waiting = waiting[side[self.served][waiting] == 0]
                 dark = np.logical_and.accumulate(shed[waiting] > load[waiting] - 1e-9)  # they can shed no more
                 side[self.served][waiting[dark]], waiting = -1, waiting[~dark]
@@ -101,7 +105,10 @@ class CurtailmentLP:
                     side[self.served][waiting[1:]] = 1
                     break
                 self.highs.changeColsCost(len(served), served, (served == served[waiting[0]]).astype(float))
-                self._solve(np.where(side > 0, self.upper, self.lower), np.where(side < 0, self.lower, self.upper))
+                lower, upper = np.where(side > 0, self.upper, self.lower), np.where(side < 0, self.lower, self.upper)
+                # The last solution fits these bounds, but for tolerance. Give it room where rounding says otherwise.
+                if not self._solves(lower, upper):
+                    self._solve(np.fmin(lower, value) - SLACK, np.fmax(upper, value) + SLACK)
                 waiting = waiting[1:]
         finally:
             self.highs.changeColsCost(len(served), served, np.full(len(served), -1.0))
@@ -109,13 +116,18 @@ class CurtailmentLP:
         price = np.where(generation <= 0, generation, np.where(serving > 0, 0.5, 1 - serving))
         return Split(shed, side[self.flow] * (self.upper[self.flow] > 0), price)
 
-    def _solve(self, lower: np.ndarray, upper: np.ndarray) -> None:
+    def _solves(self, lower: np.ndarray, upper: np.ndarray) -> bool:
         self.highs.changeColsBounds(len(self.columns), self.columns, lower, upper)
-        for _ in range(2):
-            self.highs.run()
-            if (status := self.highs.getModelStatus()) == HighsModelStatus.kOptimal:
-                return
-            self.highs.clearSolver()  # a warm start can stall where a cold one does not
+        self.highs.run()
+        return self.highs.getModelStatus() == HighsModelStatus.kOptimal
+
+    def _solve(self, lower: np.ndarray, upper: np.ndarray) -> None:
+        if self._solves(lower, upper):
+            return
+        self.highs.clearSolver()  # a warm start can stall where a cold one does not
+        if self._solves(lower, upper):
+            return
+        status = self.highs.getModelStatus()
         down = self.grid.names[self.grid.units :][self.upper[self.flow] == 0]
         raise SolverError(
             f"HiGHS could not solve the power flow of a state ({self.highs.modelStatusToString(status)}), with "

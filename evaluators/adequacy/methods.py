@@ -14,6 +14,8 @@ from .states import Rates, States, one_step
 
 PROBABILITY, POWER, FREQUENCY = range(3)  # the quantities of a block: LOLP, EPNS in MW, and LOLF per hour
 BATCH = 2**15  # states that go to the screen together
+SPLITS = 2**16  # in a block, times the square of the number of components
+GOLDEN = (5**0.5 - 1) / 2  # its multiples cover 0 to 1 evenly
 # The classes of a simulated year's hours, MWh and interruptions: none, and then a hundred to each power of ten.
 YEAR_CLASSES = np.r_[0, np.logspace(-4, 11, 1501)]
 
@@ -54,19 +56,34 @@ class Sampler:
         for batch in self.draw(key, blocks):
             for built, means in zip(plans, values[:, done : done + batch.blocks], strict=True):
                 screen.build(built)
-                shed, by_bus = (
-                    screen.split(batch.states, batch.weight) if detail else (screen.curtailment(batch.states), 0)
-                )
+                shed = screen.curtailment(batch.states)
                 failed = np.flatnonzero(shed > FAILURE_MW)
                 weight, block = batch.weight[failed], failed // (len(shed) // batch.blocks)
                 tests = weight, weight * shed[failed], self.frequency(screen, built, batch, failed)
                 for quantity, test in enumerate(tests):
                     means[:, quantity] = np.bincount(block, test, batch.blocks)
                 if detail:
-                    found = {"bus": by_bus} | self.describe(batch.states.take(failed), tests[:2], means)
+                    states = batch.states.take(failed)
+                    chosen, part = self._to_split(blocks[done : done + batch.blocks], block, tests[POWER], key)
+                    by_bus = screen.split(states.take(chosen), part / shed[failed[chosen]])[1]
+                    found = {"bus": by_bus} | self.describe(states, tests[:2], means)
                     details = {name: details.get(name, 0) + value for name, value in found.items()}
             done += batch.blocks
         return values, details
+
+    def _to_split(self, blocks: range, block: np.ndarray, power: np.ndarray, key: Key) -> tuple[np.ndarray, np.ndarray]:
+        """The failed states whose split by bus is worked out, and the power that each stands for.
+
+        A split can take many LPs. So a block with many failures gives a few, at even steps through its sum of power.
+        """
+        number = np.array(blocks)
+        most = np.maximum(SPLITS // len(self.grid.names) ** 2, np.where(number < 128, 8, 1))[block]
+        count, total = (np.bincount(block, of, len(blocks)) for of in (None, power))
+        step = np.maximum(total[block] / most, 1e-300)
+        start = (number[block] * GOLDEN + int(key) / 2**64) % 1
+        reached = start + (power.cumsum() - (total.cumsum() - total)[block]) / step
+        part = np.where(count[block] > most, step * (np.floor(reached) - np.floor(reached - power / step)), power)
+        return part.nonzero()[0], part[part != 0]
 
     def describe(self, failed: States, tests: Sequence[np.ndarray], means: np.ndarray) -> dict[str, np.ndarray]:
         """The probability and the power of the failures in each hour, and while each component is down."""

@@ -1,7 +1,7 @@
 """Independent states, drawn from a mixture of tilted distributions and weighted back to the true one.
 
 A tilt gives each component a chance to be down and each hour a chance to come up. A part of the mixture is a tilt with
-up to two components forced down. Plain sampling is the mixture of one part, the truth.
+up to three components forced down. Plain sampling is the mixture of one part, the truth.
 """
 
 import math
@@ -16,6 +16,7 @@ from ..kernels import inlined, lean_kernel
 from ..streams import Key, branch, exponential, uniform
 from .states import States, is_among, search
 
+FORCED = 3
 NONE = -1  # in place of a forced component
 
 
@@ -48,18 +49,19 @@ class Mixture:
     tilt: np.ndarray  # of each part, as are the next two
     forced: np.ndarray
     share: np.ndarray
+    lightest: float = 0.0  # states with less weight are thinned out, since they cost more than they tell
 
     @classmethod
     def plain(cls, grid: Grid) -> "Mixture":
         hours = np.full((1, len(grid.hours)), 1 / len(grid.hours))
-        return cls(grid.unavailability[None], hours, np.zeros(1, dtype=int), np.full((1, 2), NONE), np.ones(1))
+        return cls(grid.unavailability[None], hours, np.zeros(1, dtype=int), np.full((1, FORCED), NONE), np.ones(1))
 
     def blend(self, other: "Mixture") -> "Mixture":
         """Half of each."""
         forced, tilt = np.r_[self.forced, other.forced], np.r_[self.tilt, other.tilt + len(self.down)]
         share, order = np.r_[self.share, other.share] / 2, np.argsort(forced[:, 0], kind="stable")
         down, hours = np.r_[self.down, other.down], np.r_[self.hours, other.hours]
-        return Mixture(down, hours, tilt[order], forced[order], share[order])
+        return Mixture(down, hours, tilt[order], forced[order], share[order], min(self.lightest, other.lightest))
 
     @property
     def heaviest(self) -> float:
@@ -91,7 +93,7 @@ class Mixture:
         while (used := _draw(self.tables, key, blocks.start, size, states := States.empty(count, room), drawn)) > room:
             room = used
         if len(self.share) > 1:
-            _weigh(self.tables, states, drawn.weight, np.empty(len(self.down)))
+            _weigh(self.tables, states, drawn, self.lightest, np.empty(len(self.down)))
         return states, drawn
 
 
@@ -112,30 +114,29 @@ def _draw(tables: Tables, key: Key, first_block: int, size: int, states: States,
             state, own = block * size + index, branch(block_key, index)
             while part + 1 < len(tables.shares) and tables.shares[part] * size <= index + uniform(own, 0):
                 part += 1
-            tilt, one, other = tables.tilt[part], tables.forced[part, 0], tables.forced[part, 1]
+            tilt, forced = tables.tilt[part], tables.forced[part]
             drawn.part[state], drawn.luck[state], chance = part, uniform(own, 1), uniform(own, 2)
             states.hour[state] = min(search(tables.hours[tilt], chance) if tilt else int(chance * hours), hours - 1)
             states.first[state] = used
-            if one != NONE:
-                used = _add(states.down, used, one)
-            if other != NONE:
-                used = _add(states.down, used, other)
+            for component in forced:
+                if component != NONE:
+                    used = _add(states.down, used, component)
             hazard, passed = tables.hazard[tilt], 0.0
             for count in range(3, components + 3):
                 component = search(hazard, passed + exponential(own, count))
                 if component == components:
                     break
                 passed = hazard[component]
-                if component != one and component != other:
+                if not is_among(forced, component):
                     used = _add(states.down, used, component)
             states.last[state] = used
     return used
 
 
 @lean_kernel
-def _weigh(tables: Tables, states: States, weight: np.ndarray, ratio: np.ndarray) -> None:
-    """Every part that could have drawn a state counts, whichever did."""
-    for state in range(len(weight)):
+def _weigh(tables: Tables, states: States, drawn: Drawn, lightest: float, ratio: np.ndarray) -> None:
+    """Every part that could have drawn a state counts, whichever did. A state that is thinned out is left empty."""
+    for state in range(len(drawn.weight)):
         down = states.down[states.first[state] : states.last[state]]
         for tilt in range(len(ratio)):
             exponent = tables.all_up[states.hour[state], tilt]
@@ -147,6 +148,15 @@ def _weigh(tables: Tables, states: States, weight: np.ndarray, ratio: np.ndarray
             density += tables.lift[part] * ratio[tables.tilt[part]]
         for component in down:
             for part in range(tables.by_first[component], tables.by_first[component + 1]):
-                if tables.forced[part, 1] == NONE or is_among(down, tables.forced[part, 1]):
+                for other in tables.forced[part, 1:]:
+                    if other != NONE and not is_among(down, other):
+                        break
+                else:
                     density += tables.lift[part] * ratio[tables.tilt[part]]
-        weight[state] = 1 / density
+        drawn.weight[state] = 1 / density
+        if density * lightest > 1:
+            drawn.luck[state] *= density * lightest  # where it stays below 1, it is uniform again
+            if drawn.luck[state] < 1:
+                drawn.weight[state] = lightest
+            else:
+                drawn.weight[state], states.last[state] = 0.0, states.first[state]

@@ -88,7 +88,7 @@ def build_network(grid: Grid) -> Network:
         order=np.array(order, dtype=INDEX),
         entries=records(len(entries), row=rows, column=columns, value=float),
         # The factors are `sound` unless a pivot was too weak. Ties in a loop have no one flow.
-        topology=records(1, key=np.uint64, sound=bool, looped=bool, rated=bool)[0],
+        topology=records(1, key=np.uint64, outages=np.int64, sound=bool, looped=bool, rated=bool)[0],
         shift=np.zeros((min(KEPT_ROWS, len(ends)), buses)),
         shift_key=np.zeros(min(KEPT_ROWS, len(ends)), dtype=np.uint64),
     )

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..kernels import step
+from ..kernels import pasted
 from .bases import Pool, adopt, next_face, reprice, signature_of, tightest
 from .dispatch import TOLERANCE, Dispatch, confine, hold, pin_in_order, relieve, share_out, shed_at, worst_overload
 from .network import Network, power_flow
 
 
-@step
+@pasted
 def prove(network: Network, dispatch: Dispatch, bases: Pool, faces: Pool, order: np.ndarray) -> bool:
     """Leave an optimal dispatch, or give up. If the buses are given in `order`, it sheds at the first that it can."""
     buses, nodes, topology = dispatch.buses, network.nodes, network.topology
@@ -35,7 +35,7 @@ def prove(network: Network, dispatch: Dispatch, bases: Pool, faces: Pool, order:
     return True
 
 
-@step
+@pasted
 def _prove_total(network: Network, dispatch: Dispatch, bases: Pool, root: int, overloaded: int) -> bool:
     """Try for the island's shortfall, then for the bounds of this topology's bases, and then for those of all.
 
@@ -63,7 +63,7 @@ def _prove_total(network: Network, dispatch: Dispatch, bases: Pool, root: int, o
     return False
 
 
-@step
+@pasted
 def _prove_split(network: Network, dispatch: Dispatch, faces: Pool, order: np.ndarray, root: int) -> bool:
     """Try shedding strictly in order, and then each face that might fit."""
     binding, slot = signature_of(dispatch.equations), np.int64(-1)

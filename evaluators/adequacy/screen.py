@@ -109,11 +109,11 @@ class Screen:
         if total <= (FAILURE_MW if splitting else buses["bound"].sum() + 10 * TOLERANCE):
             return total
         binding, marginal, sheds = self.lp.basis()
-        roots = island[branches["start"]]
+        roots, outages = island[branches["start"]], self.network.topology["outages"]
         if total > buses["bound"].sum() + 10 * TOLERANCE:
             for root in set(roots[binding].tolist()):
                 within = island[marginal] == root
-                keep_basis(self.bases, binding[roots[binding] == root], marginal[within], sheds[within])
+                keep_basis(self.bases, outages, binding[roots[binding] == root], marginal[within], sheds[within])
         if splitting:
             buses["shed"], flow, price = self.lp.split()
             for root in set(roots[flow != 0].tolist()):
@@ -186,12 +186,16 @@ def _set_buses(buses: Any, layout: Layout, down: np.ndarray, hour: int) -> None:
 
 
 @inlined
-def _set_branches(branches: Any, layout: Layout, down: np.ndarray) -> None:
+def _set_branches(branches: Any, layout: Layout, down: np.ndarray) -> int:
+    """Gives the signature of the branches that are down."""
+    outages = 0
     for index, branch in enumerate(branches):
         branch.up = layout.components[layout.units + index].built
     for index in down:
-        if index >= layout.units:
+        if index >= layout.units and branches[index - layout.units].up:
             branches[index - layout.units].up = False
+            outages |= 1 << (index & 63)
+    return outages
 
 
 @lean_kernel
@@ -224,7 +228,7 @@ def _settle(
             if state > start or solved < 0:
                 _set_buses(buses, layout, down, hour)
                 if network.topology.key != topology_key:
-                    _set_branches(network.branches, layout, down)
+                    network.topology.outages = _set_branches(network.branches, layout, down)
                     network.topology.key = topology_key
                     factor(network)
                 if not prove(network, dispatch, bases, faces, answers.order):
