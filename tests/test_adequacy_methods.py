@@ -1,0 +1,133 @@
+"""Each method against published figures, closed forms and the enumeration of every state."""
+
+import pickle
+from functools import cache
+
+import numpy as np
+import pytest
+from made_up.adequacy import bus, line, random_grid, study, unit, unlike_failures
+from twins import adequacy as twin
+
+from relplan.evaluators.adequacy.importance import splitting_sets
+from relplan.studies import Study
+
+INDICES = ("lolp", "eens_mwh", "lolf")
+
+
+def agrees(result, expected):
+    for name in INDICES:
+        assert result.metrics[name] == pytest.approx(expected[name], abs=4 * result.standard_errors[name]), name
+
+
+@cache
+def truth(rarity):
+    grid = study(unlike_failures(rarity)).problem.grid
+    return twin.enumerated(grid, grid.built(0))
+
+
+def shortfall(grid, up, hour):
+    return max(grid.load_mw[hour] - grid.capacity_mw[up[: grid.units]].sum(), 0)
+
+
+@pytest.mark.parametrize(
+    ("method", "rarity"), [("nonsequential", 1), ("sequential", 1), ("importance", 1), ("importance", 1000)]
+)
+def test_sampling_agrees_with_enumeration(method, rarity):
+    result = study(unlike_failures(rarity), method={"name": method, "precision": 0.02}).evaluate()
+    agrees(result, truth(rarity))
+    assert all(result.standard_errors[name] <= 0.02 * result.metrics[name] for name in INDICES)
+    for table in ("buses", "areas", "hours"):
+        assert result.tables[table]["eens_mwh"].sum() == pytest.approx(result.metrics["eens_mwh"], rel=1e-5)
+
+
+def test_conditional_is_right_on_one_curve_and_warns_on_two():
+    two = study(unlike_failures(), method={"name": "conditional", "precision": 0.02})
+    result, grid = two.evaluate(), two.problem.grid
+    assert grid.shares[:, 0] == pytest.approx([160 / 180, 117 / 180])
+    agrees(result, twin.enumerated(grid, grid.built(0)))
+    assert any("one load curve" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("method", ["nonsequential", "importance"])
+def test_the_rbts_at_its_peak(method):
+    """The expected figures are from all 2^20 states."""
+    result = Study.load("adequacy-rbts-peak", {"method.name": method, "method.precision": 0.02}).evaluate()
+    agrees(result, {"lolp": 0.0097112164, "eens_mwh": 1045.1765, "lolf": 4.146443})
+
+
+def test_convolution_gives_the_published_indices():
+    rts79, rts96 = (Study.load(f"adequacy-{name}", {"system.network": False}).evaluate() for name in ("rts79", "rts96"))
+    assert rts79.run["method"] == "convolution"
+    assert [rts79.metrics[name] for name in ("lole_hours", "eens_mwh")] == pytest.approx([9.39418, 1176.3], rel=1e-5)
+    assert rts96.metrics["lole_hours"] == pytest.approx(0.138914, rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_convolution_agrees_with_enumeration(seed):
+    alone = study(random_grid(seed, 4) | {"network": False, "load_scale": 1.7})
+    result, grid = alone.evaluate({"build": ["new G0"]}), alone.problem.grid
+    expected = twin.enumerated(grid, grid.built(np.array([0, 0, 1, 0])), shortfall)
+    assert {name: result.metrics[name] for name in INDICES} == pytest.approx(expected, rel=1e-8)
+
+
+def test_the_tables_of_convolution_and_of_sampling_agree():
+    exact = Study.load("adequacy-rts79", {"system.network": False})
+    sampled = exact.with_settings({"method.name": "importance", "method.precision": 0.02})
+    expected, found = exact.evaluate().tables, sampled.evaluate().tables
+    assert found["buses"]["eens_share"].tolist() == pytest.approx(expected["buses"]["eens_share"].tolist(), abs=0.02)
+    shares = [tables["components"].set_index("name")["eens_share"].to_dict() for tables in (found, expected)]
+    assert shares[0] == pytest.approx(shares[1], abs=0.02)
+    assert set(expected["components"]["name"][:2]) == {"G22", "G23"}  # the two of 400 MW
+
+
+def test_sequential_years_of_one_unit_have_poisson_interruptions():
+    system = {"buses": [bus("a", 10)], "generators": [unit("g", "a", 10, mttf=4380, mttr=1)]}
+    result = study(system, method={"name": "sequential", "precision": 0.02}).evaluate()
+    assert result.facts["years_without_loss"] == pytest.approx(np.exp(-2), abs=0.025)
+    assert result.tables["years"].set_index("percentile")["interruptions"][[25, 50, 75, 90]].tolist() == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("method", ["nonsequential", "importance", "sequential"])
+def test_the_number_of_workers_changes_nothing(method):
+    changes = {"method.name": method, "method.max_samples": 20_000}
+    one, three = (Study.load("adequacy-mrts", changes).evaluate(jobs=jobs) for jobs in (1, 3))
+    assert (one.metrics, one.standard_errors) == (three.metrics, three.standard_errors)
+    assert one.tables["buses"]["eens_mwh"].tolist() == pytest.approx(three.tables["buses"]["eens_mwh"].tolist())
+
+
+def test_a_block_is_the_same_alone_and_in_a_copy():
+    problem, X = Study.load("adequacy-rbts").problem, np.eye(6, dtype=np.int32)
+    together = problem.sample(X, np.uint64(7), range(4), False).values
+    alone = pickle.loads(pickle.dumps(problem)).sample(X[2:3], np.uint64(7), range(3, 4), False).values
+    assert alone[0, 0].tolist() == together[2, 3].tolist()
+
+
+def test_auto_takes_importance_where_failures_are_rare():
+    assert [Study.load(f"adequacy-{name}").problem.method for name in ("mrts", "rts96")] == [
+        "nonsequential",
+        "importance",
+    ]
+
+
+def test_splitting_sets_are_the_bridges_and_the_cuts_of_two():
+    ends = {"ab": "ab", "bc": "bc", "ca": "ca", "ca2": "ca", "spur": "cd"}
+    branches = [line(name, *pair) for name, pair in ends.items()]
+    grid = study(
+        {"buses": list(map(bus, "abcd")), "generators": [unit("g", "a", 1)], "branches": branches}
+    ).problem.grid
+    found = [[grid.names[part] for part in cut if part >= 0] for cut in splitting_sets(grid, grid.built(0))]
+    assert found == [["spur"], ["ab", "bc"]]
+
+
+def test_the_best_reinforcement_of_the_rbts():
+    result = Study.load("adequacy-rbts", {"method.precision": 0.03}).run()
+    assert (result.status, result.plan) == ("feasible", {"build": ["second 5-6", "20 MW at 3"]})
+    assert result.metrics["eens_mwh"] == pytest.approx(18.43, abs=4 * result.standard_errors["eens_mwh"])
+    assert result.metrics["total_cost"] == pytest.approx(640_000 + 5000 * result.metrics["eens_mwh"])
+
+
+def test_a_search_without_a_network_finds_the_proven_plan_within_a_limit():
+    limited = Study.load("adequacy-rbts", {"system.network": False, "limits.lole_hours": 0.1})
+    proven, found = limited.run("exact"), limited.run("es")
+    assert (proven.status, proven.plan) == ("optimal", found.plan)
+    assert proven.metrics["lole_hours"] <= 0.1 < limited.evaluate().metrics["lole_hours"]
