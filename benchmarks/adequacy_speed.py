@@ -7,9 +7,9 @@ import time
 from collections.abc import Iterator
 
 import numpy as np
+
 from harness import Row, command, peak_megabytes, seconds
 from made_up.adequacy import ring, study
-
 from relplan.evaluators.adequacy.lp import CurtailmentLP
 from relplan.evaluators.adequacy.mixture import Mixture
 from relplan.evaluators.adequacy.screen import Screen

@@ -40,7 +40,8 @@ def answer(result: Result) -> Iterator[Part]:
         yield f"Bus {bus['bus']} bears {percent(bus['eens_share'])} of the energy not supplied."
     if len(components) and components["avoidable_eens_mwh"].iat[0] > 0:
         first = components.iloc[0]
-        yield f"The {first['kind']} that matters most is {first['name']}: {percent(first['eens_share'])} is lost while it is down."
+        share = percent(first["eens_share"])
+        yield f"The component that matters most is {first['name']}: {share} of the energy is lost while it is down."
 
 
 def details(result: Result) -> Iterator[Part]:

@@ -1,8 +1,8 @@
 """What adequacy refuses, what it warns of, and how it reads load curves."""
 
 import pytest
-from made_up.adequacy import bus, line, study, unit
 
+from made_up.adequacy import bus, line, study, unit
 from relplan.systems.errors import InputError
 
 SYSTEM = {

@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 import pytest
-from made_up.adequacy import bus, line, random_grid, study, unit, unlike_failures
-from twins import adequacy as twin
 
+from made_up.adequacy import bus, line, random_grid, study, unit, unlike_failures
 from relplan.evaluators.adequacy.importance import splitting_sets
 from relplan.studies import Study
+from twins import adequacy as twin
 
 INDICES = ("lolp", "eens_mwh", "lolf")
 

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from made_up.adequacy import bus, line, random_grid, ring, study, unit
-from twins import adequacy as twin
 
+from made_up.adequacy import bus, line, random_grid, ring, study, unit
 from relplan.evaluators.adequacy.lp import CurtailmentLP
 from relplan.evaluators.adequacy.mixture import Mixture
 from relplan.evaluators.adequacy.screen import Screen
 from relplan.evaluators.adequacy.states import States
 from relplan.studies import Study
 from relplan.systems.errors import SolverError
+from twins import adequacy as twin
 
 
 def drawn(grid, count, key=1):

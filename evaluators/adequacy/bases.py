@@ -79,7 +79,7 @@ def signature_of(equations: Any) -> int:
 
 @step
 def _reprice(network: Network, dispatch: Dispatch, body: Any, price: np.ndarray, root: int) -> float:
-    """Find the multipliers that give the marginal buses their prices, and the rent: infinite if the basis cannot fit."""
+    """Find the multipliers that give the marginal buses their prices, and the rent: infinite if they cannot be."""
     buses, _, rows, equations = dispatch
     equations.count = 1
     for place in range(body.held):

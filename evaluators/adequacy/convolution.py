@@ -104,7 +104,7 @@ def _enter(table: CapacityTable, count: int, level: float, probability: float, f
 def _convolve(
     table: CapacityTable, capacity: float, down: float, repairs: float, resolution: float, wider: CapacityTable
 ) -> tuple[int, float]:
-    """Merge the levels with one more unit down and with it up. Gives their count, and the widest gap that was closed."""
+    """Merge the levels with one more unit down and with it up. Gives their count, and the widest gap closed."""
     size, low, high, count, start, merged = len(table.level), 0, 0, 0, -np.inf, 0.0
     while high < size:
         if low < size and table.level[low] <= table.level[high] + capacity:

@@ -16,8 +16,8 @@ from .mixture import FORCED, NONE, Mixture
 from .screen import FAILURE_MW, Screen
 from .states import States
 
-# The tilts: the truth; toward a shortfall of capacity; the units and hours of the pilots' failures; those, with one more
-# branch out; one more unit and one more branch out, whichever they are.
+# The tilts: the truth; toward a shortfall of capacity; the units and hours of the pilots' failures; those, with one
+# more branch out; one more unit and one more branch out, whichever they are.
 TRUTH, SHORTFALL, LEARNED, BRANCHES, BROAD = range(5)
 FREE_SHARES = (0.35, 0.1, 0.15, 0.1, 0.05)
 FORCED_SHARES = {TRUTH: 0.15, LEARNED: 0.1}

@@ -97,7 +97,7 @@ def build_network(grid: Grid) -> Network:
 
 
 def _eliminate(buses: int, ends: list[tuple[int, int]], ties: list[tuple[int, int]]) -> tuple[list[int], list[set]]:
-    """The minimum-degree order, and each unknown's neighbors as it goes. A tie has no pivot until its buses have gone."""
+    """The minimum-degree order, and each unknown's neighbors as it goes. A tie must wait for both its buses."""
     neighbors: list[set] = [set() for _ in range(buses + len(ties))]
     for one, other in [*ends, *((buses + tie, bus) for tie, pair in enumerate(ties) for bus in pair)]:
         neighbors[one].add(other)
