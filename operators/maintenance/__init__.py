@@ -55,10 +55,15 @@ class MaintenanceOperators(Operators):
         return {"cb1": (second / np.exp(np.arange(1, assets.years + 1))).ravel(), "cb2": second.ravel()}
 
     def repair(self, X: np.ndarray, rng: Generator) -> np.ndarray:
-        """Come within the limits, by the steps that gain most for their cost. A plan within them stays as it is."""
+        """Come within the limits, by the steps that gain most for their cost. A plan within them stays as it is.
+
+        Some pieces, drawn at random, go first. With all to choose from, repair would mostly just undo a mutation.
+        """
         X = np.array(super().repair(X, rng), order="C")
         if self.problem.limits:
-            self._settle(X, self._aims(len(X), rng))
+            aims = self._aims(len(X), rng)
+            self._settle(X, aims, rng.integers(self.pieces, size=(len(X), self.pieces * 2 // 3)))
+            self._settle(X, aims)
         return X
 
     def move(self, X: np.ndarray, rng: Generator) -> np.ndarray:
