@@ -47,7 +47,7 @@ class _Tracer:
         self._ages = count()
 
     def trace(self) -> None:
-        ends = []
+        ends: list[np.ndarray] = []
         for free in (0, 1):
             if (end := self._minimize(free)) is None:
                 self.whole = not (self.unproven or ends)

@@ -37,7 +37,7 @@ class Generations(Settings):
 class _Stock(Algorithm):
     """Comes before one of pymoo's algorithms among the bases, and equips it once the problem is known."""
 
-    Parameters: ClassVar[type[Settings]] = Generations
+    Parameters: ClassVar[type[Generations]] = Generations
 
     def __init__(self, **keywords: Any) -> None:
         self.parameters: Any = parse(self.Parameters, keywords, "solver")

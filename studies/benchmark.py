@@ -132,7 +132,7 @@ def _seeds(seeds: int | Iterable[int], first: int) -> list[int]:
         listed: list[Any] = list(range(first, first + min(int(seeds), MOST_SEEDS + 1)))
     else:
         listed = list(dict.fromkeys(seeds)) if isinstance(seeds, Iterable) else []
-    if not 0 < len(listed) <= MOST_SEEDS or not all(isinstance(seed, Integral) and seed >= 0 for seed in listed):
+    if not 0 < len(listed) <= MOST_SEEDS or not all(isinstance(seed, Integral) and int(seed) >= 0 for seed in listed):
         raise InputError(Fault(f"must be a count from 1 to {MOST_SEEDS:,}.", key="seeds", value=seeds))
     return [int(seed) for seed in listed]
 

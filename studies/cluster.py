@@ -28,7 +28,8 @@ class Cluster:
         self.address, self.client = address, client
 
     def outcomes(self, tasks: Mapping[str, Task]) -> Outcomes:
-        waiting, sent = list(tasks)[::-1], {}
+        waiting = list(tasks)[::-1]
+        sent: dict[str, tuple[str, Any]] = {}  # by Dask's key: the task's name and its future
         ended: SimpleQueue[Any] = SimpleQueue()
         threads = self._threads()
         while waiting or sent:

@@ -13,7 +13,7 @@ def rank_tests(gaps: Mapping[str, Sequence[float]]) -> list[dict[str, Any]]:
     """A two-sided Mann-Whitney test of each pair. `wins` is how often a run of the first beats one of the second."""
     from scipy.stats import mannwhitneyu
 
-    tests = []
+    tests: list[dict[str, Any]] = []
     for first, second in combinations([name for name in gaps if len(gaps[name])], 2):
         # Ranks, so that infinite gaps tie, and rounded, so that plans of the same value do.
         ranks = np.unique(np.round([*gaps[first], *gaps[second]], 9), return_inverse=True)[1]

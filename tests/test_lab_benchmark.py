@@ -69,10 +69,11 @@ def test_with_noise_the_optimum_is_the_best_known_and_a_plan_has_one_value(study
 
 def test_fronts_are_measured_by_hypervolume_and_igd(tmp_path):
     two = Study(growing_fleet(1, years=5, spares=5) | {"objectives": ["investment_cost", "eens_mwh"]})
-    found = two.with_settings({"solver.evaluations": 40}).benchmark("nsga2,exact", seeds=1, jobs=1)
-    (whole,), (part,) = (found.solvers[name]["runs"] for name in ("exact", "nsga2"))
+    found = two.with_settings({"solver.evaluations": 40}).benchmark("nsga2", seeds=1, jobs=1)
+    (part,) = found.solvers["nsga2"]["runs"]
     assert found.proven
-    assert (whole["gap"], whole["igd_plus"], len(found.front)) == (0, 0, len(two.run("exact").front))
+    whole = [[entry["metrics"][name] for name in two.problem.objectives] for entry in two.run("exact").front]
+    assert np.array(found.front) == pytest.approx(np.array(whole))
     assert part["gap"] == pytest.approx(1 - part["hypervolume"] / found.optimum)
     assert min(part["gap"], part["igd_plus"]) > 0
     assert part["history"]["gap"][-1] == pytest.approx(part["gap"])

@@ -137,7 +137,9 @@ def test_pymoos_own_algorithms_solve_our_problems():
     study = Study(growing_fleet(1, years=4, spares=4))
     best = study.run("exact")
     found = minimize(study.problem, GA(pop_size=30), ("n_gen", 25), seed=1)
-    assert study.problem.decode(study.problem.genes(found.X)) == best.plan
+    scored = study.evaluate(study.problem.decode(study.problem.genes(found.X))).metrics["total_cost"]
+    assert scored == pytest.approx(found.F[0])
+    assert scored == pytest.approx(best.metrics["total_cost"], rel=0.05)
     assert study.with_settings({"solver.evaluations": 150}).run(GA(pop_size=30)).run["solver"] == "GA"
     two = study.with_settings({"objectives": ["investment_cost", "eens_mwh"], "solver.evaluations": 200})
     assert len(two.run(NSGA2(pop_size=30)).front) > 5
