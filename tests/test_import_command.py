@@ -5,10 +5,8 @@ import sys
 import tomllib
 
 import pytest
-from typer.testing import CliRunner
 
 from made_up.inputs import matpower_ring, opendss_feeder
-from relplan.cli.app import app
 from relplan.studies import Study
 from relplan.systems.errors import InputError
 from relplan.systems.importers import from_file, imported
@@ -20,13 +18,14 @@ def case(tmp_path):
     return path
 
 
-def test_it_says_what_it_did(case, tmp_path):
-    words = ["import", str(case), str(tmp_path / "out")]
-    said = CliRunner().invoke(app, words).stdout
-    assert "4 buses with 50 MW of load" in said
-    assert "Assumed:" in said
-    assert "--force" in str(CliRunner().invoke(app, words).exception)
-    assert json.loads(CliRunner().invoke(app, [*words, "--force", "--json"]).stdout)["question"] == "adequacy"
+def test_it_says_what_it_did(relplan, case):
+    done = relplan("import", case, "out")
+    assert (done.status, done.err) == (0, "")
+    assert "4 buses with 50 MW of load" in done.out
+    assert "Assumed:" in done.out
+    again = relplan("import", case, "out")
+    assert (again.status, "--force" in again.err) == (2, True)
+    assert json.loads(relplan("import", case, "out", "--force", "--json").out)["question"] == "adequacy"
 
 
 def test_the_study_runs_as_it_is_and_owns_up_to_its_assumptions(tmp_path):

@@ -52,7 +52,7 @@ def from_bdgd(path: str | Path, *, feeders: Sequence[str] = (), faults_per_km: f
 
     network = Feeders(places=dict(zip(places.index, zip(places["x"], places["y"], strict=True), strict=True)))
     network.links = _switches(switches[~is_open], account)
-    network.links += [Link(*row, length_km=0.0) for row in _rows(regulators, "COD_ID PAC_1 PAC_2")]
+    network.links += [Link(name, a, b, length_km=0.0) for name, a, b in _rows(regulators, "COD_ID PAC_1 PAC_2")]
     network.links += _lines(lines, faults_per_km, account)
     _add_heads(network, circuits, closed["CTMT"].tolist(), account)
     _add_ties(network, switches[is_open], regulators, places, _neighbors(base, picked, places), account)

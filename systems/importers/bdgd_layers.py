@@ -59,8 +59,8 @@ class Geodatabase:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 yield
-        except (RuntimeError, UnicodeError, self._shapely.errors.ShapelyError) as error:
-            raise self._fault(f"is damaged or cut short ({str(error)[:200]}). Download it again.") from None
+        except (RuntimeError, UnicodeError, self._shapely.errors.ShapelyError):
+            raise self._fault("is damaged or cut short. Download it again.") from None
 
     def has(self, layer: str) -> bool:
         return self._find(layer) is not None

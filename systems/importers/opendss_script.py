@@ -113,13 +113,13 @@ class Script:
 
     def _obey(self, line: str) -> None:
         key, word, end = next(_parameters(line), ("", "", 0))
-        if key:  # Line.a.length=2, or a property of the active object
+        if line.startswith("~"):
+            self._edit(line[1:])
+        elif key:  # Line.a.length=2, or a property of the active object
             target, dot, _ = key.rpartition(".")
             if dot:
                 self._select(target)
             self._edit(line[len(target) + len(dot) :])
-        elif word.startswith("~"):
-            self._edit(line.lstrip(", \t")[1:])
         elif word:
             self._command(self._spelled_out(word.lower()), line[end:])
 

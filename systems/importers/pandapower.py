@@ -84,7 +84,13 @@ def _branches(net: Net, faults_per_km: float | None, account: Account) -> Iterat
 
     for line in net.elements("line", idle_too=True, parallel=1, df=1.0, type="", max_i_ka=math.nan):
         yield switched(_line(line, kv[line.from_bus], net.base_mva, faults_per_km), "l", line)
-    taps = {"tap_pos": 0, "tap_neutral": 0, "tap_step_percent": 0, "tap_side": "", "tap_changer_type": "Ratio"}
+    taps: dict[str, Any] = {
+        "tap_pos": 0,
+        "tap_neutral": 0,
+        "tap_step_percent": 0,
+        "tap_side": "",
+        "tap_changer_type": "Ratio",
+    }
     transformers = net.elements("trafo", parallel=1, df=1.0, shift_degree=0, tap_step_degree=0, **taps)
     for row in transformers:
         yield switched(_transformer(row, kv, net.base_mva), "t", row)

@@ -25,7 +25,7 @@ def load_json(path: Path) -> dict[str, Any]:
     text = decode(read_bytes(path, MOST_MEGABYTES), shown(path))
     try:
         content = json.loads(text)
-        content = content["_object"] if content["_class"] == "pandapowerNet" else None
+        content = {content["_class"]: content["_object"]}["pandapowerNet"]
         content = json.loads(content) if isinstance(content, str) else content
         return {name: _value(value) for name, value in content.items() if not name.startswith("res_")}
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):

@@ -71,7 +71,7 @@ class Converter:
         if values is None:
             cells = self._each(given, lambda cell: self._number(cell, given))
             empty = cells == ""
-            values = np.where(empty, None, cells).astype(float)
+            values = np.where(empty, np.nan, cells).astype(float)
         else:
             empty = np.isnan(values)
         largest = _LARGEST[column.kind]  # type: ignore[index]

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice, repeat, zip_longest
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def from_delimited(text: str, file: str, table: Table) -> Sheet:
     doubts = _doubts(text, separator, columns, np.array(widths), top)
     warnings = [Fault(doubt, file, table=table.name, row=int(lines[at])) for at, doubt in islice(doubts, SHOWN)]
     cells = [list(map(unprotect, column)) if "'" in column.text or "=" in column.text else column for column in columns]
-    return Sheet(list(map(unprotect, header)), list(cells), lines, file, _POINT.get(separator, "likely"), warnings)
+    return Sheet(list(map(unprotect, header)), cells, lines, file, _POINT.get(separator, "likely"), warnings)
 
 
 def _rows(text: str, separator: str, file: str, table: Table) -> Iterator[list[str]]:
@@ -87,8 +87,8 @@ def _columns(rows: Iterator[list[str]], width: int) -> tuple[list[Packed], list[
         if max(counts) > width:
             beyond = ((index, "".join(row[width:]).strip()) for index, row in enumerate(batch, len(widths)))
             overflows += [(index, cell) for index, cell in beyond if cell]
-        turned = islice(zip_longest(*batch, fillvalue=""), width)
-        for column, cells in zip_longest(columns, turned, fillvalue=[""] * len(batch)):
+        turned = chain(zip_longest(*batch, fillvalue=""), repeat([""] * len(batch)))
+        for column, cells in zip(columns, turned, strict=False):
             column.add(cells)
         widths += counts
     return columns, widths, overflows

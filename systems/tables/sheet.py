@@ -28,7 +28,7 @@ class Sheet:
     """`columns` holds the cells under each name of `header`: strings, where "" is empty, and numbers."""
 
     header: list[str]
-    columns: list[Sequence[Any]]
+    columns: Sequence[Sequence[Any]]
     lines: np.ndarray
     file: str | None = None
     point: Point = "certain"

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
@@ -62,6 +63,7 @@ def tidy(text: str) -> str:
     return (text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))).strip()
 
 
+@lru_cache(maxsize=4096)  # inline rows repeat their keys
 def as_word(text: str) -> str:
     """A header, a file's name or a fixed word as it is matched: " Remote switch" is "remote_switch"."""
     return re.sub(r"[\s_\-]+", "_", tidy(text).lower())

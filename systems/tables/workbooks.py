@@ -76,8 +76,8 @@ class Workbook:
             if row < len(rows) and column < len(rows[row]) and rows[row][column] == "":
                 rows[row][column] = error
         for (first, column), (last, _) in sheet.merged_cell_ranges or ():  # one value for several rows
-            for row in rows[first + 1 : last + 1] if first > top and column < len(rows[top]) else ():
-                row[column] = rows[first][column]
+            for merged in rows[first + 1 : last + 1] if first > top and column < len(rows[top]) else ():
+                merged[column] = rows[first][column]
         header, columns = [], []
         for cells in zip(*rows[top:], strict=True):
             header.append(as_text(plain(cells[0])))
@@ -136,5 +136,5 @@ def _xls_errors(data: bytes) -> Iterator[list[tuple[int, int, str]]]:
     """Row, column and text of the errors of each sheet: the BOOLERR and FORMULA records that follow its BOF."""
     records = re.compile(rb"\x05\x02\x08\x00(.{4})..(.)\x01|\x06\x00..(.{4})..\x02\x00(.)...\xff\xff", re.DOTALL)
     for sheet in data.split(b"\x09\x08\x10\x00\x00\x06\x10\x00")[1:]:
-        found = [(a or c, (b or d)[0]) for a, b, c, d in records.findall(sheet)]
-        yield [(*struct.unpack("<HH", place), _XLS_ERRORS[code]) for place, code in found if code in _XLS_ERRORS]
+        found = [(*struct.unpack("<HH", a or c), (b or d)[0]) for a, b, c, d in records.findall(sheet)]
+        yield [(row, column, _XLS_ERRORS[code]) for row, column, code in found if code in _XLS_ERRORS]
