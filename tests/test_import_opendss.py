@@ -163,3 +163,8 @@ def test_a_script_runs_nothing_and_writes_nothing(imported, tmp_path):
 def test_faults(imported, script, words):
     with pytest.raises(InputError, match=re.escape(words)):
         imported(script)
+
+
+def test_a_second_definition_edits_the_first(imported):
+    found = sections(imported("New Line.c bus1=b bus2=c\nNew LINE.A repair=5\n~length=3"))
+    assert found[["failure_rate", "repair_hours"]].to_numpy().tolist() == [[0.06, 5], [0.02, 3]]

@@ -17,7 +17,7 @@ _UNITS = np.array([(20, 2940, 60), (80, 1960, 40), (150, 1200, 50), (300, 950, 5
 LINE_FAILURE_RATE, LINE_REPAIR_HOURS = 0.4, 10.0
 TRANSFORMER_FAILURE_RATE, TRANSFORMER_REPAIR_HOURS = 0.02, 768.0
 _UNIT_COST_PER_MW, _BRANCH_COST_PER_MW = 80_000, 4_000  # US dollars a year
-_CANDIDATES = 3  # of each kind
+_CANDIDATES = 2  # of each kind
 
 _SETTINGS = """\
 [system]
@@ -73,7 +73,7 @@ def as_adequacy(grid: Grid, source: str, account: Account) -> Imported:
     short = buses.groupby(buses["bus"].map(parts))["peak_load_mw"].sum().sub(spare, fill_value=0) > 0
     cure = "Load is shed there even with nothing out of service."
     account.warn(short.index[short], "part{s} of the grid with more load than generation, around bus", cure)
-    settings = _SETTINGS.format(samples=int(np.clip(round(2e7 / len(buses), -3), 5_000, 1_000_000)))
+    settings = _SETTINGS.format(samples=int(np.clip(round(4e6 / len(buses), -3), 2_000, 1_000_000)))
     return Imported(
         source, "adequacy", {name: rounded(table) for name, table in tables.items()}, settings, **vars(account)
     )
