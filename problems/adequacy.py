@@ -22,6 +22,8 @@ from .metrics import MONEY, Metric
 from .sampled import Estimate, Sample, SampledProblem
 from .spec import Spec
 
+FEW_CANDIDATES = 8
+OF_FREQUENCY = ("lolf", "lold_hours")
 PERCENTILES = (10, 25, 50, 75, 90, 95, 99)
 LONGEST_YEAR = 50_000_000  # states and outages, which must all be in memory
 
@@ -44,6 +46,7 @@ class AdequacyProblem(SampledProblem):
     methods = ("nonsequential", "importance", "sequential", "conditional", "convolution")
     watched = ("lolp", "eens_mwh", "lolf")
     max_samples = 100_000_000
+    race_blocks = 512
     digits = 9  # which proof settles a state moves the last ones
     metrics = (
         Metric("total_cost", MONEY, "Investment plus interruption cost, for a year."),
@@ -62,6 +65,7 @@ class AdequacyProblem(SampledProblem):
         super().__init__(spec, xu=np.ones(len(grid.candidates)))
         self.candidates: list[str] = grid.names[grid.candidates].tolist()
         self.encode(spec.plan)
+        self._final = False
         asked = spec.method.name
         self.noisy = asked != "convolution" and (asked != "auto" or spec.system.network)
         self.block_samples = int(np.clip(2**17 // len(grid.names), 16, 512))
@@ -118,7 +122,11 @@ class AdequacyProblem(SampledProblem):
 
     @property
     def block_size(self) -> int:
-        return self.sampler.chronology.states if self.spec.method.name == "sequential" else super().block_size
+        if self.spec.method.name == "sequential":
+            return self.sampler.chronology.states
+        if len(self.candidates) > FEW_CANDIDATES and self.method == "importance":
+            return min(super().block_size, 128)  # a long search, where a few such states tell most plans apart
+        return super().block_size
 
     @cached_property
     def sampler(self) -> Any:
@@ -131,17 +139,18 @@ class AdequacyProblem(SampledProblem):
 
     def measure(self, X: np.ndarray) -> Measures:
         if self.noisy:
-            return super().measure(X)
+            measures = super().measure(X)
+            return {name: measures[name] for name in measures if self._counts_frequency or name not in OF_FREQUENCY}
         return self.derive(X, np.array([self._convolution.quantities(self.grid.built(x)) for x in X]).reshape(-1, 3))
 
     def sample(self, X: np.ndarray, key: np.uint64, blocks: range, detail: bool) -> Sample:
-        return Sample(*self.sampler.sample([self.grid.built(x) for x in X], key, blocks, detail))
+        plans = [self.grid.built(x) for x in X]
+        return Sample(*self.sampler.sample(plans, key, blocks, self._counts_frequency, detail))
 
     def focused(self, x: np.ndarray) -> "AdequacyProblem":
-        if self.method != "importance":
-            return self
+        sampler = self._fitted(x) if self.method == "importance" else self.sampler
         focused = copy(self)
-        focused.sampler = self._fitted(x)
+        focused.sampler, focused._final = sampler, True
         return focused
 
     def derive(self, X: np.ndarray, means: np.ndarray) -> Measures:
@@ -164,6 +173,11 @@ class AdequacyProblem(SampledProblem):
         if metrics["lolp"] > 1 - 1e-9 or (metrics["lolp"] > 0.99 and not metrics["lolf"]):
             return errors["eens_mwh"] / metrics["eens_mwh"]  # shedding that never ends has no frequency to wait for
         return super().precision_reached(metrics, errors)
+
+    @property
+    def _counts_frequency(self) -> bool:
+        """That takes up to two more states for each failure, and most searches have no use for it."""
+        return self._final or not self.needed.isdisjoint(OF_FREQUENCY)
 
     @property
     def _pilot(self) -> int:

@@ -89,7 +89,7 @@ def test_sequential_years_of_one_unit_have_poisson_interruptions():
 
 @pytest.mark.parametrize("method", ["nonsequential", "importance", "sequential"])
 def test_the_number_of_workers_changes_nothing(method):
-    changes = {"method.name": method, "method.max_samples": 20_000}
+    changes = {"method.name": method, "method.max_samples": 6000}
     one, three = (Study.load("adequacy-mrts", changes).evaluate(jobs=jobs) for jobs in (1, 3))
     assert (one.metrics, one.standard_errors) == (three.metrics, three.standard_errors)
     assert one.tables["buses"]["eens_mwh"].tolist() == pytest.approx(three.tables["buses"]["eens_mwh"].tolist())

@@ -47,10 +47,10 @@ class Sampler:
         raise NotImplementedError
 
     def sample(
-        self, plans: Sequence[np.ndarray], key: Key, blocks: range, detail: bool
+        self, plans: Sequence[np.ndarray], key: Key, blocks: range, frequency: bool, detail: bool
     ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
         """Plans × blocks × quantities, and with `detail` their sums by bus, hour and component."""
-        values, done = np.empty((len(plans), len(blocks), 3)), 0
+        values, done = np.zeros((len(plans), len(blocks), 3)), 0
         details: dict[str, np.ndarray] = {}
         screen = screen_for(self.grid)
         for batch in self.draw(key, blocks):
@@ -59,7 +59,9 @@ class Sampler:
                 shed = screen.curtailment(batch.states)
                 failed = np.flatnonzero(shed > FAILURE_MW)
                 weight, block = batch.weight[failed], failed // (len(shed) // batch.blocks)
-                tests = weight, weight * shed[failed], self.frequency(screen, built, batch, failed)
+                tests = [weight, weight * shed[failed]]
+                if frequency:
+                    tests.append(self.frequency(screen, built, batch, failed))
                 for quantity, test in enumerate(tests):
                     means[:, quantity] = np.bincount(block, test, batch.blocks)
                 if detail:
