@@ -2,13 +2,12 @@
 
 python benchmarks/solvers_table.py [FOLDER]
 
-With a folder, each benchmark's report is written under it, and an interrupted table resumes.
+With a folder, each run is saved under it, and an interrupted table resumes.
 """
 
 import sys
 from pathlib import Path
 
-from relplan.reports import write_report
 from relplan.studies import Study
 
 EVALUATIONS, SEEDS = 2_000, 5
@@ -18,15 +17,14 @@ FRONTS = {
     "maintenance-76": {"objectives": ["total_cost", "saifi"], "limits": {}},
     "adequacy-rbts": {"objectives": ["investment_cost", "eens_mwh"]},
 }
+COARSER = {"adequacy-rbts": {"method.precision": 0.05}}
 SINGLE = "es,es:paper,clonal,clonal:paper,dfs-sa,dfs-sa:paper,hybrid-ga,ga,de,pso"
 
 
 def compared(name, changes, solvers, folder):
     out = folder and Path(folder, name + "-front" * bool(changes))
-    found = Study.load(name, changes | {"solver.evaluations": EVALUATIONS}).benchmark(solvers, SEEDS, out=out)
-    if out:
-        write_report(found, out)
-    return found
+    changes = changes | {"solver.evaluations": EVALUATIONS} | COARSER.get(name, {})
+    return Study.load(name, changes).benchmark(solvers, SEEDS, out=out)
 
 
 def cell(figures):

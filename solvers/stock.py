@@ -22,6 +22,7 @@ from ..systems.settings import Amount, Positive, PositiveCount, Settings, parse
 Share = Annotated[Amount, Field(le=1)]
 Size = Annotated[PositiveCount, Field(ge=4, le=10_000)]
 MATINGS = 4  # tries to fill a generation with distinct plans; pymoo's 100 would take seconds where there are few
+STALE = 10  # generations without a gain, and with many plans known already, after which a population has settled
 SHAKEN = 4  # genes of a particle, on average
 
 
@@ -84,7 +85,28 @@ class SMSEMOA(_ForFronts, sms.SMSEMOA):
     """SMS-EMOA, with the question's construction, crossover and moves."""
 
 
-class GA(_Stock, ga.GA):
+class _Baseline(_Stock):
+    """Under a study's budget, a population that has settled gives way to a fresh one.
+
+    It would otherwise take minutes to spend the budget, since plans from the cache are not evaluations.
+    """
+
+    _stale = 0  # generations in a row
+
+    def next(self) -> None:
+        ledger = getattr(self.problem, "ledger", None)
+        if ledger is None or isinstance(self.termination, _Settled):
+            super().next()
+            return
+        scored, bests = ledger.evaluations, len(ledger.history)
+        super().next()
+        stale = len(ledger.history) == bests and ledger.evaluations - scored < 0.7 * self.pop_size
+        self._stale = self._stale + 1 if stale else 0
+        if self._stale == STALE:
+            self._stale, self.is_initialized = 0, False
+
+
+class GA(_Baseline, ga.GA):
     """The genetic algorithm, set as pymoo's manual sets it for integers."""
 
     class Parameters(Generations):
@@ -96,7 +118,7 @@ class GA(_Stock, ga.GA):
         self._breed(FloatRandomSampling(), SBX(prob=1.0, eta=eta), PM(prob=1.0, eta=eta))
 
 
-class DE(_Stock, de.DE):
+class DE(_Baseline, de.DE):
     """Differential evolution, DE/best/1/bin."""
 
     class Parameters(Generations):
@@ -112,7 +134,7 @@ class DE(_Stock, de.DE):
         self.mating.repair = self.repair
 
 
-class PSO(_Stock, pso.PSO):
+class PSO(_Baseline, pso.PSO):
     """Particle swarm, with constriction weights. pymoo's adaptive ones divide by the range of a fixed gene."""
 
     class Parameters(Generations):

@@ -42,3 +42,8 @@ def test_a_budget_of_seconds_ends_the_search(name, solver, monkeypatch):
     assert result.status == "feasible"
     assert result.run["cut_short"] or name == "adequacy-rbts"  # its few plans may all be known by then
     assert result.run["evaluations"] < 20_000
+
+
+def test_a_settled_baseline_starts_again_and_spends_its_budget():
+    study = Study.load("spares-132", {"solver": {"evaluations": 700, "population": 8}})
+    assert [study.run(name, jobs=1).run["evaluations"] for name in ("de", "ga")] == [700, 700]
