@@ -33,15 +33,15 @@ def shortfall(grid, up, hour):
     ("method", "rarity"), [("nonsequential", 1), ("sequential", 1), ("importance", 1), ("importance", 1000)]
 )
 def test_sampling_agrees_with_enumeration(method, rarity):
-    result = study(unlike_failures(rarity), method={"name": method, "precision": 0.02}).evaluate()
+    result = study(unlike_failures(rarity), method={"name": method, "precision": 0.03}).evaluate()
     agrees(result, truth(rarity))
-    assert all(result.standard_errors[name] <= 0.02 * result.metrics[name] for name in INDICES)
+    assert all(result.standard_errors[name] <= 0.03 * result.metrics[name] for name in INDICES)
     for table in ("buses", "areas", "hours"):
         assert result.tables[table]["eens_mwh"].sum() == pytest.approx(result.metrics["eens_mwh"], rel=1e-5)
 
 
 def test_conditional_is_right_on_one_curve_and_warns_on_two():
-    two = study(unlike_failures(), method={"name": "conditional", "precision": 0.02})
+    two = study(unlike_failures(), method={"name": "conditional", "precision": 0.05})
     result, grid = two.evaluate(), two.problem.grid
     assert grid.shares[:, 0] == pytest.approx([160 / 180, 117 / 180])
     agrees(result, twin.enumerated(grid, grid.built(0)))

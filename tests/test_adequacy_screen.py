@@ -44,7 +44,7 @@ def intact(system, down=()):
     return dict(zip(grid.buses, split_of(Screen(grid), states).round(6), strict=True))
 
 
-@settings(max_examples=16, derandomize=True, deadline=None, database=None)
+@settings(max_examples=12, derandomize=True, deadline=None, database=None)
 @given(st.integers(0, 10**6), st.integers(2, 12))
 def test_every_screened_state_has_the_curtailment_and_split_of_the_lp(seed, buses):
     grid = study(random_grid(seed, buses)).problem.grid

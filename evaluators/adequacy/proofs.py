@@ -43,7 +43,7 @@ def _prove_total(network: Network, dispatch: Dispatch, bases: Pool, root: int, o
     """
     buses, _, rows, equations = dispatch
     hold(network, rows, equations, overloaded, network.branches[overloaded].flow)
-    needed, suspects = 1, np.int64(0)
+    needed, suspects = 1, signature_of(equations)
     for attempt in range(3):
         if attempt == 2:
             reprice(network, dispatch, bases, root, suspects)
@@ -66,7 +66,7 @@ def _prove_total(network: Network, dispatch: Dispatch, bases: Pool, root: int, o
 @pasted
 def _prove_split(network: Network, dispatch: Dispatch, faces: Pool, order: np.ndarray, root: int) -> bool:
     """Try shedding strictly in order, and then each face that might fit."""
-    binding, slot = signature_of(dispatch.equations), np.int64(-1)
+    binding, slot = signature_of(dispatch.equations), -1
     if not pin_in_order(dispatch, order):
         return True
     while not relieve(network, dispatch, root):

@@ -81,7 +81,7 @@ def _changing(down: np.ndarray, rates: Rates, left: float) -> int:
     for component in down:
         left -= rates.repair[component]
         if left < 0:
-            return np.int64(component)
+            return int(component)
     for other in range(len(rates.failure)):
         if not is_among(down, other):
             left -= rates.failure[other]
