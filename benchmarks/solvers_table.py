@@ -24,7 +24,10 @@ SINGLE = "es,es:paper,clonal,clonal:paper,dfs-sa,dfs-sa:paper,hybrid-ga,ga,de,ps
 def compared(name, changes, solvers, folder):
     out = folder and Path(folder, name + "-front" * bool(changes))
     changes = changes | {"solver.evaluations": EVALUATIONS} | COARSER.get(name, {})
-    return Study.load(name, changes).benchmark(solvers, SEEDS, out=out)
+    found = Study.load(name, changes).benchmark(solvers, SEEDS, out=out)
+    if any(figures["failed"] for figures in found.solvers.values()):
+        sys.exit("\n".join(found.warnings))
+    return found
 
 
 def cell(figures):

@@ -8,6 +8,7 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.population import Population
 from pymoo.core.problem import ElementwiseProblem, Problem
+from pymoo.operators.mutation.pm import PM
 from pymoo.optimize import minimize
 from pymoo.problems.single.knapsack import create_random_knapsack_problem
 from pymoo.termination import get_termination
@@ -136,7 +137,7 @@ def test_duplicates_are_found_among_themselves_and_in_others():
 def test_pymoos_own_algorithms_solve_our_problems():
     study = Study(growing_fleet(1, years=4, spares=4))
     best = study.run("exact")
-    found = minimize(study.problem, GA(pop_size=30), ("n_gen", 25), seed=1)
+    found = minimize(study.problem, GA(pop_size=50, mutation=PM(prob=1, eta=3)), ("n_gen", 30), seed=1)
     scored = study.evaluate(study.problem.decode(study.problem.genes(found.X))).metrics["total_cost"]
     assert scored == pytest.approx(found.F[0])
     assert scored == pytest.approx(best.metrics["total_cost"], rel=0.05)
