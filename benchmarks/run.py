@@ -12,7 +12,9 @@ import sys
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-MODULES = {path.stem.removesuffix("_speed"): path.stem for path in sorted(HERE.glob("*_*.py"))}
+MODULES = {
+    path.stem.removesuffix("_speed"): path.stem for path in [*sorted(HERE.glob("*_speed.py")), HERE / "error_bars.py"]
+}
 
 
 def main(names: list[str]) -> None:

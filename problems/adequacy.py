@@ -57,7 +57,7 @@ class AdequacyProblem(SampledProblem):
         Metric("epns_mw", "MW", "Expected power not supplied.", "EPNS"),
         Metric("eens_mwh", "MWh/year", "Expected energy not supplied.", "EENS"),
         Metric("lolf", "1/year", "Loss of load frequency: how often shedding begins.", "LOLF"),
-        Metric("lold_hours", "h", "Loss of load duration: how long it lasts, on average.", "LOLD"),
+        Metric("lold_hours", "h", "Loss of load duration: how long it lasts, on average.", "LOLD", if_undefined=0),
     )
 
     def __init__(self, spec: Spec) -> None:

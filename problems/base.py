@@ -146,19 +146,28 @@ class PlanningProblem(Problem):
         metric, values = self.declared[name], np.asarray(values, dtype=float)
         return metric.sign * (metric.sign * values).max(axis=-1) if metric.yearly else values
 
+    def goal(self, name: str, values: Any) -> np.ndarray:
+        """A metric as it is minimized."""
+        return self._minimized(name, self.worst(name, values))
+
+    def _minimized(self, name: str, values: Any) -> np.ndarray:
+        metric = self.declared[name]
+        undefined = np.inf if metric.if_undefined is None else metric.sign * metric.if_undefined
+        return np.where(np.isnan(values), undefined, metric.sign * np.asarray(values))
+
     def overshoot(self, name: str, values: Any) -> np.ndarray:
         """How far values pass their limit, as a share of it. The limit is met at 0 and below."""
         bound = np.asarray(self.limits[name], dtype=float)
-        passed = self.declared[name].sign * (_zero_for_nan(values) - bound)
+        passed = self._minimized(name, values) - self.declared[name].sign * bound
         return passed / np.where(bound == 0, 1, np.abs(bound)) - TOLERANCE
 
     def standing(self, X: np.ndarray, measures: Measures) -> tuple[np.ndarray, np.ndarray]:
         """pymoo's `F` and `G`, from the metrics of plans."""
-        F = [self.declared[name].sign * self.worst(name, measures[name]) for name in self.objectives]
+        F = [self.goal(name, measures[name]) for name in self.objectives]
         G = [self.overshoot(name, measures[name]) for name in self.limits]
         if self._has_rules:
             G.append(1e6 * self.excess(X))  # so that the plan nearest to the limits is one that keeps the options
-        return _zero_for_nan(np.column_stack(F)), np.column_stack(G) if G else np.zeros((len(X), 0))
+        return np.column_stack(F), np.column_stack(G) if G else np.zeros((len(X), 0))
 
     def _evaluate(self, x: np.ndarray, out: dict[str, np.ndarray], *args: Any, **kwargs: Any) -> None:
         X = self.genes(x)
@@ -171,8 +180,3 @@ class PlanningProblem(Problem):
 
 def violation(G: np.ndarray) -> np.ndarray:
     return np.maximum(G, 0).sum(axis=-1)
-
-
-def _zero_for_nan(values: Any) -> np.ndarray:
-    """A mean duration has no value where nothing fails, and a search should count that as the best of all."""
-    return np.where(np.isnan(values), 0.0, values)

@@ -20,6 +20,9 @@ class Metric:
     maximize: bool = False
     yearly: bool = False
     aliases: tuple[str, ...] = ()
+    if_undefined: float | None = (
+        None  # what a search takes NaN for, as 0 for a mean of no outages; by default the worst
+    )
 
     @property
     def sign(self) -> int:

@@ -32,7 +32,7 @@ class Race:
     def run(self, X: np.ndarray) -> np.ndarray:
         """The mean quantities of each plan."""
         if self.problem.n_obj > 1:  # a front has no one champion, so all get the same middling sample
-            return self._extend(X, None, max(self.most // 8, min(FIRST_HEAT, self.most))).mean(axis=1)
+            return self._extend(X, None, max(self.most // 16, min(FIRST_HEAT, self.most))).mean(axis=1)
         values = self._extend(X, None, min(FIRST_HEAT, self.most))
         means, running = values.mean(axis=1), np.arange(len(X))
         while len(running):

@@ -77,7 +77,7 @@ class SparesProblem(SampledProblem):
         Metric("eens_mwh", "MWh", "Expected energy not supplied over the horizon.", "EENS"),
         Metric("outage_hours", "h", "Time with at least one station dark.", "Outage time"),
         Metric("outages", "", "Changes from no station dark to some dark."),
-        Metric("mean_outage_days", "days", "Outage time for each outage.", "Mean outage"),
+        Metric("mean_outage_days", "days", "Outage time for each outage.", "Mean outage", if_undefined=0),
         Metric("availability", "", "The share of time with no station dark.", maximize=True),
         Metric("reliability", "", "The chance of no outage in the horizon.", maximize=True),
     )
@@ -167,8 +167,9 @@ class SparesProblem(SampledProblem):
         obstacles = {"simulation": None, "markov": markov.obstacle(fleet), "poisson": poisson.obstacle(fleet)}
         if self.caps[1]:
             obstacles["poisson"] = obstacles["poisson"] or "mobiles among its options"
-        if "reliability" in self.needed and fleet.reorder:
-            obstacles |= {name: obstacles[name] or "reliability as a goal" for name in ("poisson", "markov")}
+        if "reliability" in self.needed:
+            lacking = ("markov", "poisson") if fleet.reorder else ("markov",)
+            obstacles |= {name: obstacles[name] or "reliability as a goal" for name in lacking}
         self.method = asked if asked != "auto" else "simulation" if obstacles["poisson"] else "poisson"
         if reason := obstacles[self.method]:
             refuse([Fault(f"does not apply to a study with {reason}. Use simulation.", key="method.name", value=asked)])
@@ -255,9 +256,11 @@ class SparesProblem(SampledProblem):
         assessment.tables["purchases"] = pd.DataFrame(purchases, columns=["item", "units", "year", "order_by", "price"])
         assessment.tables["years"] = pd.DataFrame(stock | failures | yearly)
         if purchases and purchases[0][2] < (possible := self.years[0] + math.ceil(lead / 12)):
+            cure = f"set options.earliest_year = {possible}"
+            cure = cure if possible in self.years else "no options.earliest_year is late enough: lengthen the horizon"
             assessment.warnings.append(
                 f"What arrives in {purchases[0][2]} must be ordered by {purchases[0][3]}, before the horizon begins. "
-                f"If that is too late, set options.earliest_year = {possible}."
+                f"If that is too late, {cure}."
             )
 
     def _outside(self, key: str, years: Any) -> Iterator[Fault]:

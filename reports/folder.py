@@ -18,7 +18,7 @@ from .workbook import workbook
 
 
 @singledispatch
-def write_report(result: Result, folder: str | Path) -> None:
+def write_report(result: Any, folder: str | Path) -> None:
     """Write `result.json`, `report.html`, `tables.xlsx` and a CSV file for each table."""
     tables = {"metrics": _metrics(result), **result.tables}
     for name, entries in (("alternatives", result.alternatives), ("front", result.front)):

@@ -73,7 +73,10 @@ def others(result: Result, entries: list[dict[str, Any]], name: str) -> Listing:
     """Plans side by side: each with the objectives and the limited metrics."""
     objectives = result.settings["objectives"]
     names = list(dict.fromkeys([*objectives, *result.settings["limits"]]))
-    frame = pd.DataFrame({"plan": [describe(result, entry["plan"]) for entry in entries]})
+    lines = [describe(result, entry["plan"]) for entry in entries]
+    frame = pd.DataFrame({"plan": lines})
+    if len(objectives) == 1 and len({describe(result, result.plan), *lines}) <= len(lines):  # large plans read alike
+        frame = pd.DataFrame({"change from the best": [_change(result.plan, entry["plan"]) for entry in entries]})
     for metric in names:
         if result.standard_errors:
             frame[metric] = [_figure(entry, metric) for entry in entries]
@@ -82,6 +85,23 @@ def others(result: Result, entries: list[dict[str, Any]], name: str) -> Listing:
     if len(objectives) == 1 and (best := result.metrics[objectives[0]]):
         frame["difference"] = [f"{(entry['metrics'][objectives[0]] or 0) / best - 1:+.3%}" for entry in entries]
     return Listing(name, frame, numeric=[*names, "difference"])
+
+
+def _change(old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
+    """What one plan has in place of another's. Of a list of distinct things, only those that differ."""
+    changes = []
+    for key in dict.fromkeys([*old, *new]):
+        before, after = (value if isinstance(value := plan.get(key, []), list) else [value] for plan in (old, new))
+        if before == after:
+            continue
+        sets = [dict.fromkeys(map(str, each)) for each in (before, after)]
+        if sets[0].keys() != sets[1].keys() and len(before) + len(after) == sum(map(len, sets)):
+            added, dropped = ([item for item in one if item not in other] for one, other in (sets[::-1], sets))
+            parts = [f"{verb} {', '.join(items)}" for verb, items in (("add", added), ("drop", dropped)) if items]
+            changes.append(f"{key}: {' and '.join(parts)}")
+        else:
+            changes.append(f"{key}: {', '.join(map(str, after)) or 'nothing'}")
+    return "; ".join(changes[:8]) + (f"; and {len(changes) - 8:,} more" if len(changes) > 8 else "")
 
 
 def _against_baseline(result: Result) -> Iterator[str]:

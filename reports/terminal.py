@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import singledispatch
+from typing import Any
 
 import numpy as np
 from rich import box
@@ -10,7 +11,6 @@ from rich.table import Table
 from rich.text import Text
 
 from ..problems.metrics import Metric
-from ..studies import Result
 from .parts import Listing, Part, Shown
 from .summary import others, summary, title
 from .words import printable
@@ -20,7 +20,7 @@ FRONT_ROWS = 9
 
 
 @singledispatch
-def print_summary(result: Result) -> None:
+def print_summary(result: Any) -> None:
     """Print the answer, its figures against the baseline's, and how sure it is."""
     parts = list(summary(result))
     if result.alternatives:

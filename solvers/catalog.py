@@ -91,7 +91,7 @@ def solve(problem: PlanningProblem, solver: str | Algorithm, parameters: Mapping
     automatic = solver == "auto"
     if automatic:
         budget.backstop = BACKSTOP
-        solver = "exact" if is_quick(problem) else own_solver(problem)
+        solver = "exact" if is_quick(problem, budget) else own_solver(problem)
     with runtime.using(deadline=budget.deadline):
         if solver == "exact":
             try:
@@ -116,7 +116,7 @@ def _remainder(budget: Budget) -> Budget:
 def _bound(problem: PlanningProblem, budget: Budget) -> float | None:
     bound = getattr(prover(problem), "bound", None)
     try:
-        return bound(problem, budget) if bound and budget.seconds_left else None
+        return bound(problem, budget) if bound else None
     except KeyboardInterrupt:
         budget.interrupted = True
         return None

@@ -8,7 +8,7 @@ A question's module in this layer has three functions:
 
 It may add:
 
-- `bound(problem, budget) -> float | None`, which `auto` reports beside a heuristic's plan.
+- `bound(problem, budget) -> float | None`, a quick one, which `auto` reports beside a heuristic's plan.
 - `out_of_reach(problem) -> Found | None`: the nearest plan, where it is plain that none meets the limits. Then no
   solver is run.
 """
@@ -36,9 +36,18 @@ def prover(problem: PlanningProblem) -> ModuleType | None:
     return module if module and not problem.noisy and module.obstacle(problem) is None else None
 
 
-def is_quick(problem: PlanningProblem) -> bool:
+def is_quick(problem: PlanningProblem, budget: Budget) -> bool:
     module = prover(problem) if problem.n_obj == 1 else None
-    return bool(module and module.quick(problem)) or _every_plan(problem, VERY_FEW) is not None
+    if module and module.quick(problem):
+        return True
+    X = _every_plan(problem, VERY_FEW)
+    return X is not None and len(X) <= (budget.evaluations or len(X))
+
+
+def can_prove(problem: PlanningProblem) -> bool:
+    """Whether `exact` is worth running as a reference for other solvers."""
+    few = VERY_FEW if problem.noisy else FEW
+    return (problem.n_obj <= 2 and prover(problem) is not None) or _every_plan(problem, few) is not None
 
 
 def check_exact(problem: PlanningProblem) -> None:
@@ -76,10 +85,10 @@ def _every_plan(problem: PlanningProblem, most: dict[bool, int]) -> np.ndarray |
 
 
 def _try_all(problem: PlanningProblem, X: np.ndarray, budget: Budget) -> Found:
-    ledger, size = Ledger(problem.restated(), budget.evaluations), 64 if problem.noisy else 4096
+    ledger, size = Ledger(problem.restated()), 64 if problem.noisy else 4096
     try:
         for start in range(0, len(X), size):
-            if ledger.spent or (start and budget.over()):
+            if start and budget.over():
                 break
             ledger.score(ledger.open(X[start : start + size]))
             runtime.progress("Trying every plan", ledger.evaluations / len(X), f"{ledger.evaluations:,} plans")

@@ -3,6 +3,7 @@
 import numpy as np
 
 MOST_POINTS = 400  # of a front that is reported
+MOST_SAMPLED = 30  # where each must be scored again by sampling
 
 
 def nondominated(F: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Running any pymoo algorithm on a problem, within a budget, and keeping the best that it saw."""
 
 from copy import deepcopy
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,9 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import Termination
 
 from ..evaluators import runtime
-from ..operators import Operators
+from ..operators import Operators, operators_for
 from ..problems.base import PlanningProblem
+from .fronts import MOST_POINTS, MOST_SAMPLED, thinned
 from .ledger import Ledger
 from .outcome import Budget, Found
 from .search import Search
@@ -41,9 +43,13 @@ def run_algorithm(problem: PlanningProblem, algorithm: Algorithm, budget: Budget
 def findings(problem: PlanningProblem, ledger: Ledger) -> Found:
     sign = problem.declared[problem.objectives[0]].sign
     history = [step._replace(value=sign * step.value) for step in ledger.history]
+    found = Found(ledger.X, evaluations=ledger.evaluations, history=history, fronts=ledger.fronts)
     if problem.n_obj > 1:
         ledger.note_front()
-    return Found(ledger.X, evaluations=ledger.evaluations, history=history, fronts=ledger.fronts)
+        if len(found.X) > (most := MOST_SAMPLED if problem.noisy else MOST_POINTS):
+            found.X = found.X[thinned(ledger.F, most)]
+            found.warnings.append(f"The front has {len(ledger.X):,} plans. At most {most}, well spread, are reported.")
+    return found
 
 
 def _show(problem: PlanningProblem, ledger: Ledger, budget: Budget) -> None:
@@ -76,14 +82,25 @@ class _Metered(Problem):
 
     def __init__(self, ledger: Ledger) -> None:
         self.ledger, inner = ledger, ledger.problem
-        super().__init__(inner.n_var, inner.n_obj, inner.n_ieq_constr, xl=inner.xl, xu=inner.xu, vtype=int)
+        # Some of pymoo's algorithms divide by a gene's range. This much of one rounds back to the fixed value.
+        xu = np.maximum(inner.xu, inner.xl + 0.25)
+        super().__init__(inner.n_var, inner.n_obj, inner.n_ieq_constr, xl=inner.xl, xu=xu, vtype=int)
+        self.rng = np.random.default_rng(inner.spec.seed)
 
     def _evaluate(self, x: np.ndarray, out: dict[str, np.ndarray], *args: Any, **kwargs: Any) -> None:
-        batch = self.ledger.open(self.ledger.problem.genes(x))
+        inner = self.ledger.problem
+        X = inner.genes(np.asarray(x, dtype=float))
+        if (broken := inner.excess(X) > 0).any():  # an algorithm that knows nothing of the options rarely keeps them
+            X[broken] = self._operators.repair(X[broken], self.rng)
+        batch = self.ledger.open(X)
         self.ledger.score(batch)
         if self.ledger.spent:
             raise _Spent
         out["F"], out["G"] = self.ledger.values(batch)
+
+    @cached_property
+    def _operators(self) -> Operators:
+        return operators_for(self.ledger.problem)
 
     def __getattr__(self, name: str) -> Any:
         if name == "ledger" or name.startswith("__"):

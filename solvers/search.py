@@ -13,7 +13,7 @@ from pymoo.core.termination import NoTermination
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from ..operators import Operators, operators_for
-from ..problems.base import GENE, PlanningProblem, violation
+from ..problems.base import PlanningProblem, violation
 from ..systems.settings import Settings, parse
 from .ledger import Batch, Ledger, fingerprints
 
@@ -168,8 +168,9 @@ class Search(Algorithm):
         return self._batch
 
     def _open(self, X: np.ndarray) -> None:
+        """Whatever the algorithm proposes is rounded and held to the ranges. Any other repair is its own to ask for."""
         self.evaluator.n_eval += self.ledger.charge(self.operators)
-        self._batch = self.ledger.open(np.asarray(X, dtype=GENE))
+        self._batch = self.ledger.open(Operators.repair(self.operators, np.asarray(X), self.random_state))
 
     def _resume(self) -> None:
         """Hand the scores to the algorithm, and run it on until it proposes something new."""

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..evaluators import runtime
 from ..problems.base import GENE, Measures, violation
 from ..problems.spares import SparesProblem
 from .outcome import Budget, Found
@@ -30,6 +31,11 @@ def quick(problem: SparesProblem) -> bool:
 
 
 def solve(problem: SparesProblem, budget: Budget) -> Found:
+    for done, level in enumerate(np.ndindex(*(problem.caps + 1))):  # a Markov chain can take seconds for each level
+        if budget.over():
+            return Found(_genes(problem, []))
+        runtime.progress("Tabulating", done / (problem.caps + 1).prod())
+        problem.measure(_genes(problem, [[(level[0], level[1])] * len(problem.years)]))
     shares = problem.shares()
     (objective,) = problem.objectives
     cost = problem.declared[objective].sign * shares[objective]

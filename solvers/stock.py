@@ -30,7 +30,7 @@ class Generations(Settings):
     population: Size = 100
     """Plans in a generation."""
     generations: PositiveCount | None = None
-    """The most generations, when there is no budget. By default 300, or 60 on a sampled method."""
+    """The most generations, when there is no budget. By default 300, or 30 on a sampled method."""
     patience: PositiveCount | None = None
     """Generations without a better plan or front that end a run. By default a quarter of `generations`."""
 
@@ -169,7 +169,7 @@ class _Settled(Termination):
         self._best, self._since = b"", 0
 
     def _update(self, algorithm: Algorithm) -> float:
-        generations = self.generations or (60 if getattr(algorithm.problem, "noisy", False) else 300)
+        generations = self.generations or (30 if getattr(algorithm.problem, "noisy", False) else 300)
         best = np.unique(np.hstack(algorithm.opt.get("F", "CV")), axis=0).tobytes()
         if best != self._best:
             self._best, self._since = best, algorithm.n_gen

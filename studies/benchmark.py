@@ -14,8 +14,7 @@ import pandas as pd
 from pymoo.core.algorithm import Algorithm
 
 from ..problems.base import PlanningProblem
-from ..problems.metrics import Metric
-from ..solvers import catalog, fronts
+from ..solvers import catalog, exact, fronts
 from ..systems.errors import Fault, InputError, refuse, suggest
 from . import trials
 from .campaign import Campaign, identity, inputs
@@ -44,13 +43,6 @@ class Benchmark(Document):
     bound: float | None = None
     plan: dict[str, Any] | None = None  # that of the optimum
     front: list[list[float]] = field(default_factory=list)  # the objectives of the reference front
-    warnings: list[str] = field(default_factory=list)
-    run: dict[str, Any] = field(default_factory=dict)
-    settings: dict[str, Any] = field(default_factory=dict)
-    digest: str = ""
-    versions: dict[str, str] = field(default_factory=dict)
-    declared: dict[str, Metric] = field(default_factory=dict)
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         gaps = ", ".join(f"{name}={figures['median_gap']}" for name, figures in self.solvers.items())
@@ -72,7 +64,7 @@ def benchmark(
     record = inputs(study)
     question = identity(record | {"settings": record["settings"] | {"solver": None, "title": ""}}, type(problem))
 
-    tasks = {question: partial(trials.reference, problem)} if trials.can_prove(problem) else {}
+    tasks = {question: partial(trials.reference, problem)} if exact.can_prove(problem) else {}
     names: dict[str, dict[int, str]] = {label: {} for label in entrants}
     for seed in seeds:  # seed by seed, so that an interrupted benchmark is still a fair one
         for label, (solver, parameters) in entrants.items():
@@ -197,7 +189,7 @@ class _Yardstick:
 def _compare(problem: PlanningProblem, campaign: Campaign, proof: str, names: dict[str, dict[int, str]]) -> Benchmark:
     done, failed = campaign.done, campaign.failed
     found = [done[name] for name in campaign.tasks if name in done]
-    yardstick, exact = _Yardstick(problem, found), done.get(proof, {})
+    yardstick, reference = _Yardstick(problem, found), done.get(proof, {})
     solvers, warnings = {}, list(problem.warnings)
     for label, seeds in names.items():
         runs = [
@@ -217,11 +209,11 @@ def _compare(problem: PlanningProblem, campaign: Campaign, proof: str, names: di
         warnings.append("The clock ended some runs, so another benchmark may give other figures.")
 
     ended = {label: [run for run in each["runs"] if "error" not in run] for label, each in solvers.items()}
-    result = Benchmark(problem.question, yardstick.optimum, bool(exact.get("proven")), solvers)
+    result = Benchmark(problem.question, yardstick.optimum, bool(reference.get("proven")), solvers)
     result.tests = rank_tests({label: [_gap(run) for run in runs] for label, runs in ended.items()})
     if yardstick.single:
         result.plan = next((each["plan"] for each in found if yardstick.gap(each["F"]) == 0), None)
-        result.bound = yardstick.optimum if result.proven and exact["bound"] is None else exact.get("bound")
+        result.bound = yardstick.optimum if result.proven and reference["bound"] is None else reference.get("bound")
     else:
         result.front = yardstick.reported(yardstick.best).tolist()
     result.warnings, result.run = warnings + campaign.warnings(), {"success_gap": yardstick.success}

@@ -52,7 +52,7 @@ class Campaign:
                     self._enter(name, outcome)
         except KeyboardInterrupt:
             if not self.done:
-                raise
+                raise KeyboardInterrupt from None  # and not an inner run's own result
             self.interrupted = True
 
     def warnings(self) -> list[str]:

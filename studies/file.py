@@ -102,7 +102,9 @@ def read_document(path: Path, largest: float = LARGEST_FILE) -> dict[str, Any]:
 
 def read_plan(path: Path) -> dict[str, Any]:
     """The `plan` of a JSON or TOML file, such as a saved result."""
-    plan = read_document(path, largest=float("inf")).get("plan")
+    document = read_document(path, largest=float("inf"))
+    check_format(document, str(path))
+    plan = document.get("plan")
     if not isinstance(plan, dict):
         raise InputError(Fault("has no table named plan. Give a saved result, or a file with [plan].", file=str(path)))
     return plan

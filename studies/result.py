@@ -16,16 +16,17 @@ from ..systems.files import replacing
 from .file import FORMAT, check_format, read_document
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class Document:
     """What every kind of result has: its tables and a record of how it was made. It saves and loads as JSON."""
 
-    warnings: list[str]
-    run: dict[str, Any]
-    settings: dict[str, Any]
-    digest: str
-    versions: dict[str, str]
-    declared: dict[str, Metric]
-    tables: dict[str, pd.DataFrame]
+    warnings: list[str] = field(default_factory=list)
+    run: dict[str, Any] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
+    digest: str = ""
+    versions: dict[str, str] = field(default_factory=dict)
+    declared: dict[str, Metric] = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, type(self)) and self.to_dict() == other.to_dict()
@@ -83,13 +84,6 @@ class Result(Document):
     front: list[dict[str, Any]] = field(default_factory=list)
     system: dict[str, Any] = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-    run: dict[str, Any] = field(default_factory=dict)
-    settings: dict[str, Any] = field(default_factory=dict)
-    digest: str = ""
-    versions: dict[str, str] = field(default_factory=dict)
-    declared: dict[str, Metric] = field(default_factory=dict)
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         objectives = ", ".join(f"{name}={self.metrics.get(name)}" for name in self.settings.get("objectives", ()))

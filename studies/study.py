@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +33,7 @@ class Study:
     """
 
     def __init__(self, settings: Mapping[str, Any], folder: str | Path = ".", *, file: str | None = None) -> None:
-        self.settings, self.folder, self.file = dict(settings), Path(folder), file
+        self.settings, self.folder, self.file = deepcopy(dict(settings)), Path(folder), file
         with _placing_faults(self.file):
             study_file.check_format(settings, file)
             self._outline = parse(study_file.Outline, self.settings)

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from pymoo.core.algorithm import Algorithm
 
-from ..problems.metrics import Metric
 from ..solvers import catalog
 from ..systems.errors import SHOWN, Fault, InputError, refuse
 from .campaign import Campaign, identity, inputs
@@ -33,13 +32,6 @@ class Sweep(Document):
     question: str
     vary: dict[str, list[Any]]
     points: list[dict[str, Any]]
-    warnings: list[str] = field(default_factory=list)
-    run: dict[str, Any] = field(default_factory=dict)
-    settings: dict[str, Any] = field(default_factory=dict)
-    digest: str = ""
-    versions: dict[str, str] = field(default_factory=dict)
-    declared: dict[str, Metric] = field(default_factory=dict)
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Sweep: {self.question}, {len(self.points)} points of {', '.join(self.vary)}>"
@@ -77,8 +69,8 @@ def sweep(
         study.problem.question,
         {key: plain([shown_source(value) for value in listed]) for key, listed in values.items()},
         points,
-        _warnings(points) + campaign.warnings(),
-        run,
+        warnings=_warnings(points) + campaign.warnings(),
+        run=run,
         **inputs(study),
         declared=dict(study.problem.declared),
         tables={"points": _table(points)},

@@ -8,10 +8,10 @@ from pymoo.core.algorithm import Algorithm
 
 from ..evaluators import runtime
 from ..problems.base import PlanningProblem, violation
-from ..solvers import catalog, exact, fronts
+from ..solvers import catalog, fronts
 from ..solvers.outcome import Budget, Found
 from .result import plain
-from .verdict import FINALISTS, FRONT
+from .verdict import FINALISTS
 
 PROOF_SECONDS = 60.0
 STEPS = 200  # of a run's history that are kept
@@ -42,10 +42,6 @@ def trial(
     return plain(_scored(problem, found) | spent | {"history": history})
 
 
-def can_prove(problem: PlanningProblem) -> bool:
-    return exact.is_quick(problem) or (problem.n_obj <= 2 and exact.prover(problem) is not None)
-
-
 def reference(problem: PlanningProblem) -> dict[str, Any]:
     """What the exact solver finds in a limited time."""
     found = _solve(problem, "exact", {}, Budget(backstop=PROOF_SECONDS, plans=1))
@@ -62,8 +58,6 @@ def _solve(problem: PlanningProblem, solver: str | Algorithm, parameters: Mappin
 def _scored(problem: PlanningProblem, found: Found) -> dict[str, Any]:
     """`F` has the minimized objectives of the best plan or of the front, and no rows if the limits are not met."""
     X = found.X[:1] if problem.n_obj == 1 else found.X
-    if problem.noisy and len(X) > FRONT[True]:
-        X = X[fronts.thinned(problem.standing(X, problem.restated().measure(X))[0], FRONT[True])]
     if not len(X):
         return {"F": [], "plan": None}
     if problem.noisy:

@@ -14,7 +14,6 @@ from .result import Result, plain
 
 ALTERNATIVES = 5
 FINALISTS = 12
-FRONT = {False: fronts.MOST_POINTS, True: 30}  # the most points to report, without noise and with it
 
 
 def evaluation(problem: PlanningProblem, plan: Plan) -> Result:
@@ -30,7 +29,8 @@ def conclude(problem: PlanningProblem, found: Found, baseline: Assessment, budge
         raise KeyboardInterrupt
     X = found.X[problem.excess(found.X) <= 0] if len(found.X) else found.X
     if not len(X):
-        raise InputError(Fault("allow no plan that the search could find. Ease one of them.", key="options"))
+        cure = "were kept by no plan that the search found. Ease one of them, or give the search a larger budget."
+        raise InputError(Fault(cure, key="options"))
     best, others = (_best if problem.n_obj == 1 else _front)(problem, X, budget)
     missed = _missed(problem, best)
     result = _result(
@@ -46,8 +46,11 @@ def conclude(problem: PlanningProblem, found: Found, baseline: Assessment, budge
     result.run |= {"solver": found.solver, "evaluations": found.evaluations}
     result.run |= {"cut_short": budget.cut_short, "interrupted": budget.interrupted}
 
-    if problem.n_obj > 1 and len(X) > FRONT[problem.noisy]:
-        result.warnings.append(f"Of the {len(X):,} plans found on the front, {len(listed)} well spread are reported.")
+    if blank := sum(_saw_nothing(problem, each) for each in (baseline, *others)):
+        result.warnings.append(
+            f"No failure was seen in the samples of {blank} of the plans shown for comparison. That is not zero risk: "
+            "evaluate such a plan for an upper bound."
+        )
     lead = "No plan meets" if found.proven else "No plan was found that meets"
     together = " together with the other limits" if len(problem.limits) > 1 else ""
     result.warnings += [f"{lead} {limit}{together}. The nearest plan gives {value}." for limit, value in missed]
@@ -94,9 +97,6 @@ def _far_out(problem: PlanningProblem, scored: Assessment) -> bool:
 
 def _front(problem: PlanningProblem, X: np.ndarray, budget: Budget) -> tuple[Assessment, list[Assessment]]:
     """The knee and the whole front, from fresh scores."""
-    if len(X) > FRONT[problem.noisy]:
-        F, _ = problem.standing(X, problem.restated().measure(X))
-        X = X[fronts.thinned(F, FRONT[problem.noisy])]
     members: list[Assessment] = []
     try:
         for x in X:
@@ -107,12 +107,15 @@ def _front(problem: PlanningProblem, X: np.ndarray, budget: Budget) -> tuple[Ass
     members = [member for member in members if not _missed(problem, member)]
     if not members:
         return problem.assess(problem.decode(X[0])), []
-    signs = [problem.declared[name].sign for name in problem.objectives]
-    F = np.array(signs) * np.nan_to_num([[problem.worst(n, m.metrics[n]) for n in problem.objectives] for m in members])
+    F = np.column_stack([problem.goal(name, [m.metrics[name] for m in members]) for name in problem.objectives])
     kept = fronts.nondominated(F)
     knee = kept[fronts.knee(F[kept])]
     members[knee] = problem.assess(members[knee].plan)
-    return members[knee], [members[index] for index in kept[:: signs[0]]]
+    return members[knee], [members[index] for index in kept[:: problem.declared[problem.objectives[0]].sign]]
+
+
+def _saw_nothing(problem: PlanningProblem, scored: Assessment) -> bool:
+    return bool(scored.samples) and not any(scored.metrics[name] for name in getattr(problem, "watched", ()))
 
 
 def _state_gap(problem: PlanningProblem, result: Result, found: Found) -> None:

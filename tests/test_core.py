@@ -6,6 +6,8 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.algorithms.soo.nonconvex.pso import PSO
 
 from relplan.evaluators.estimates import Tally, ratio
 from relplan.problems import Metric, PlanningProblem, Sample, SampledProblem
@@ -130,8 +132,56 @@ def test_ctrl_c_raises_with_the_best_so_far():
     assert (stop.value.result.plan, stop.value.result.run["interrupted"]) == ({"lamps": [1, 0, 0, 0]}, True)
 
 
-def test_a_run_that_the_clock_ends_says_so():
-    result = Study.load("spares-132", {"solver.seconds": 1e-6}).run("es")
+def test_auto_tries_every_plan_only_if_the_budget_allows():
+    assert lamps(solver={"evaluations": 256}).run().run["solver"] == "exact"
+    assert lamps(solver={"evaluations": 50}).run().run["solver"] == "es"
+
+
+def test_what_an_algorithm_proposes_is_held_to_the_ranges():
+    class Reckless(Search):
+        def search(self):
+            yield np.array([[9, -4, 1.4, 2.6]])
+
+    assert lamps().run(Reckless()).plan == {"lamps": [3, 0, 1, 3]}
+
+
+@pytest.mark.parametrize("algorithm", [GA, PSO])
+def test_an_algorithm_that_knows_nothing_of_the_options_keeps_them(algorithm):
+    result = Study.load("spares-132", {"solver.evaluations": 300}).run(algorithm())
+    assert (result.status, len(result.plan["spare"]) <= 5) == ("feasible", True)
+
+
+def test_a_plan_with_no_value_is_the_worst():
+    class Unknown(Lamps):
+        question = "unknown lamps"
+
+        def measure(self, X):
+            return super().measure(X) | {"total_cost": np.where(X.any(axis=1), X @ [1.0, 2, 3, 5], np.nan)}
+
+    assert Study({"question": "unknown lamps"}).run().metrics["total_cost"] == 1
+
+
+def test_a_study_keeps_its_own_copy_of_the_settings():
+    plan = {"lamps": [1, 0, 0, 0]}
+    study = lamps(plan=plan)
+    plan["lamps"][0] = 3
+    assert study.evaluate(seed=2).metrics["total_cost"] == 1
+
+
+def test_a_baseline_that_saw_no_failure_is_not_called_safe():
+    changes = {"plan.spare": [2014] * 30, "options.max.spare": 1, "method": {"name": "simulation", "max_samples": 2000}}
+    assert any("shown for comparison" in warning for warning in Study.load("spares-132", changes).run().warnings)
+
+
+def test_a_plan_file_of_a_newer_format_is_refused(tmp_path):
+    (tmp_path / "plan.json").write_text('{"format": 2, "plan": {}}')
+    with pytest.raises(InputError, match="newer"):
+        lamps().evaluate(tmp_path / "plan.json")
+
+
+@pytest.mark.parametrize("solver", ["es", "exact"])
+def test_a_run_that_the_clock_ends_says_so(solver):
+    result = Study.load("spares-132", {"solver.seconds": 1e-6}).run(solver)
     assert result.run["cut_short"]
     assert any("clock" in warning for warning in result.warnings)
 

@@ -13,6 +13,7 @@ import pytest
 
 from relplan.problems import Metric
 from relplan.reports import print_summary, write_report
+from relplan.reports.summary import others
 from relplan.reports.words import cells, estimate, heading, number
 from relplan.studies import Study
 
@@ -104,6 +105,13 @@ def test_the_files_hold_the_results_tables(tmp_path):
     write_report(result, tmp_path)
     for read in (pd.read_csv(tmp_path / "years.csv"), pd.read_excel(tmp_path / "tables.xlsx", "years")):
         pd.testing.assert_frame_equal(read, result.tables["years"], check_dtype=False)
+
+
+def test_next_best_plans_that_read_alike_are_told_by_their_changes():
+    result = Study.load("devices-rbts4").run()
+    other = {"switch": [*result.plan["switch"][1:], "elsewhere"]}
+    listing = others(result, [result.alternatives[0] | {"plan": other}], "")
+    assert listing.frame.iat[0, 0] == f"switch: add elsewhere and drop {result.plan['switch'][0]}"
 
 
 def test_numbers_and_headings():

@@ -174,7 +174,10 @@ def test_auto_simulates_what_poisson_cannot_give():
         ({"options.max.spares": 1}, "Did you mean 'spare'"),
         ({"method.name": "poisson", "system.install_days": 3}, "Use simulation"),
         ({"method.name": "markov", "system.reorder": False}, "Use simulation"),
-        ({"method.name": "markov", "objectives": ["reliability"]}, "Use simulation"),
+        (
+            {"method.name": "markov", "system.reorder": False, "system.failure_rate": 0, "limits.reliability": 0.5},
+            "Use simulation",
+        ),
     ],
 )
 def test_bad_input_is_refused_with_its_place(changes, words):

@@ -60,7 +60,7 @@ METRICS = (
     Metric("capital_cost", MONEY, "The sum of the prices of the new devices and ties."),
     Metric("saifi", "1/year", "Interruptions of the average customer.", "SAIFI (FEC)", aliases=("fec",)),
     Metric("saidi", "h/year", "Time that the average customer is out.", "SAIDI (DEC)", aliases=("dec",)),
-    Metric("caidi", "h", "Length of the average interruption.", "CAIDI"),
+    Metric("caidi", "h", "Length of the average interruption.", "CAIDI", if_undefined=0),
     Metric("asai", "", "Share of the year that the average customer has supply.", "ASAI", maximize=True),
     Metric("ens_mwh", "MWh/year", "Energy not supplied, at average demand.", "Energy not supplied"),
     Metric("aens_kwh", "kWh/year", "Energy not supplied to the average customer.", "AENS"),
