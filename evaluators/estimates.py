@@ -28,6 +28,7 @@ class Tally:
         between = shift[:, :, None] * shift[:, None, :] * (self.blocks * other.blocks / blocks)
         return Tally(blocks, self.mean + shift * (other.blocks / blocks), self.comoment + other.comoment + between)
 
+    @np.errstate(invalid="ignore")  # a metric that is infinite has no error
     def standard_errors(self, derive: Derivation) -> dict[str, np.ndarray]:
         """The delta method, with each slope taken over a small part of its quantity's own standard error."""
         covariance = self.comoment / max(self.blocks * (self.blocks - 1), 1)

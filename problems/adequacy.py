@@ -25,6 +25,7 @@ from .spec import Spec
 FEW_CANDIDATES = 8
 OF_FREQUENCY = ("lolf", "lold_hours")
 PERCENTILES = (10, 25, 50, 75, 90, 95, 99)
+MOST_YEARS = 100_000  # simulated by default; a year in which little happens is few states, but no less work
 LONGEST_YEAR = 50_000_000  # states and outages, which must all be in memory
 
 
@@ -81,6 +82,9 @@ class AdequacyProblem(SampledProblem):
         if asked == "sequential" and self.block_size + Sequential(grid).chronology.outages > LONGEST_YEAR:
             cure = "cannot follow so many failures in a year. Check the failure data, or use nonsequential."
             refuse([Fault(cure, key="method.name", value=asked)])
+        priced = spec.costs.interruption_per_mwh or spec.limits or spec.objectives != ("total_cost",)
+        if self.candidates and not priced:
+            self.warnings.append("Interruptions cost nothing, so no addition can pay. Set costs.interruption_per_mwh.")
         if not grid.failure_rate.any():
             self.warnings.append("No component ever fails: mttf_hours is empty, and failure_rate 0, in every row.")
 
@@ -119,6 +123,12 @@ class AdequacyProblem(SampledProblem):
             return self.spec.method.name if self.noisy else "convolution"
         rare = failures_are_rare(screen_for(self.grid), self.grid.built(1), self._pilot)
         return "importance" if rare else "nonsequential"
+
+    @property
+    def sample_limit(self) -> int:
+        if self.spec.method.name == "sequential" and not self.spec.method.max_samples:
+            return min(self.max_samples, MOST_YEARS * self.block_size)
+        return super().sample_limit
 
     @property
     def block_size(self) -> int:
@@ -166,7 +176,7 @@ class AdequacyProblem(SampledProblem):
             "epns_mw": power,
             "eens_mwh": power * year,
             "lolf": frequency * year,
-            "lold_hours": ratio(probability, frequency),
+            "lold_hours": np.where((probability > 0) & (frequency == 0), np.inf, ratio(probability, frequency)),
         }
 
     def precision_reached(self, metrics: Mapping[str, Any], errors: Mapping[str, Any]) -> float:

@@ -20,9 +20,7 @@ class Metric:
     maximize: bool = False
     yearly: bool = False
     aliases: tuple[str, ...] = ()
-    if_undefined: float | None = (
-        None  # what a search takes NaN for, as 0 for a mean of no outages; by default the worst
-    )
+    if_undefined: float | None = None  # what a search takes NaN for; by default, the worst
 
     @property
     def sign(self) -> int:

@@ -41,7 +41,7 @@ def answer(result: Result) -> Iterator[Part]:
     if len(components) and components["avoidable_eens_mwh"].iat[0] > 0:
         first = components.iloc[0]
         share = percent(first["eens_share"])
-        yield f"The component that matters most is {first['name']}: {share} of the energy is lost while it is down."
+        yield f"What matters most is {first['kind']} {first['name']}: {share} of the energy is lost while it is down."
 
 
 def details(result: Result) -> Iterator[Part]:

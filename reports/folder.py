@@ -11,7 +11,7 @@ import pandas as pd
 from ..studies import Result
 from ..studies.result import as_json
 from ..systems.files import replacing
-from ..systems.tables import write_csv
+from ..systems.tables import as_word, write_csv
 from .page import flattened, result_page
 from .summary import describe
 from .workbook import workbook
@@ -32,8 +32,11 @@ def write_folder(folder: Path, document: Mapping[str, Any], page: str, tables: M
     """Replace an earlier result once the new one is complete. A user's own table of the same name is left alone."""
     earlier = _written_before(folder)
 
+    # The reader tells tables by their stems, in any case, so no name may come near one of the user's.
+    theirs = {as_word(path.stem) for path in folder.glob("*.*") if path.name not in earlier}
+
     def free(name: str) -> str:
-        return name if name in earlier or not (folder / name).exists() else free(f"result-{name}")
+        return free(f"result-{name}") if as_word(Path(name).stem) in theirs else name
 
     book, *files = (free(name) for name in ("tables.xlsx", *(f"{name}.csv" for name in tables)))
     with replacing(folder, last="result.json") as draft:

@@ -62,7 +62,7 @@ def heading(name: str, declared: Mapping[str, Metric] | None = None) -> str:
         return f"{heading(stem, declared)}{' ±' if last == 'error' else ', ' + last}"
     if not re.fullmatch(r"[a-z0-9_]+", name):
         return printable(name)
-    unit = UNITS.get(last) if stem and not stem.endswith("_per") else None
+    unit = UNITS.get(last, "") if stem and not stem.endswith("_per") else ""
     words = (stem if unit else name).split("_")
     text = " ".join(
         word.upper() if word in ACRONYMS else UNITS.get(word, word) if "_per_" in name else word for word in words

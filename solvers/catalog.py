@@ -87,8 +87,10 @@ def name_of(solver: str | Algorithm) -> str:
 def solve(problem: PlanningProblem, solver: str | Algorithm, parameters: Mapping[str, Any], budget: Budget) -> Found:
     """Run a solver that has passed `check`."""
     if (foresee := getattr(prover(problem), "out_of_reach", None)) and (hopeless := foresee(problem)):
-        return replace(hopeless, solver=name_of(solver))
+        return replace(hopeless, solver="exact")
     automatic = solver == "auto"
+    if not problem.n_var:  # there is one plan, and pymoo's algorithms cannot hold it
+        solver = "exact"
     if automatic:
         budget.backstop = BACKSTOP
         solver = "exact" if is_quick(problem, budget) else own_solver(problem)

@@ -29,7 +29,8 @@ def conclude(problem: PlanningProblem, found: Found, baseline: Assessment, budge
         raise KeyboardInterrupt
     X = found.X[problem.excess(found.X) <= 0] if len(found.X) else found.X
     if not len(X):
-        cure = "were kept by no plan that the search found. Ease one of them, or give the search a larger budget."
+        given = ", ".join(sorted(problem.spec.options.model_fields_set))
+        cure = f"were kept by no plan that the search found. See that they do not conflict ({given}), and ease one."
         raise InputError(Fault(cure, key="options"))
     best, others = (_best if problem.n_obj == 1 else _front)(problem, X, budget)
     missed = _missed(problem, best)
@@ -52,8 +53,11 @@ def conclude(problem: PlanningProblem, found: Found, baseline: Assessment, budge
             "evaluate such a plan for an upper bound."
         )
     lead = "No plan meets" if found.proven else "No plan was found that meets"
-    together = " together with the other limits" if len(problem.limits) > 1 else ""
-    result.warnings += [f"{lead} {limit}{together}. The nearest plan gives {value}." for limit, value in missed]
+    if len(problem.limits) == 1:
+        result.warnings += [f"{lead} {limit}. The nearest plan gives {value}." for limit, value in missed]
+    elif missed:
+        misses = "; ".join(f"{value} against {limit}" for limit, value in missed)
+        result.warnings.append(f"{lead} all the limits. The nearest plan gives {misses}.")
     if budget.interrupted:
         result.warnings.append("The run was interrupted. This is the best that it had found.")
     elif budget.cut_short:

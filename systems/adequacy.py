@@ -42,11 +42,11 @@ TABLES = (
             Column("priority", float, "Where there is a choice, the lowest is shed first.", default=0.0),
         ),
     ),
-    Table("generators", "The generating units.", _UNIT),
+    Table("generators", "The generating units. Not needed if all are candidates.", _UNIT, optional=True),
     Table("branches", "The lines and transformers. Not needed with `network = false`.", _BRANCH, optional=True),
     Table(
         "load_curves",
-        "Load hour by hour, repeating. Without it, load stays at its peak.",
+        "Load hour by hour, repeating; every column but `hour` is a curve. Without it, load stays at its peak.",
         (Column("hour", int, "Consecutive numbers.", unique=True),),
         optional=True,
         others=Column("a bus, an area or `all`", float, "The load as a share of its peak.", minimum=0),
@@ -187,7 +187,9 @@ def _size_faults(system: GridSettings, tables: Mapping[str, Rows]) -> list[Fault
     if not len(buses):
         faults.append(Fault("has no rows. List at least one bus.", buses.file, table="buses"))
     if not len(tables["generators"]) + len(tables["candidate_generators"]):
-        faults.append(Fault("has no rows. List at least one unit.", tables["generators"].file, table="generators"))
+        faults.append(
+            Fault("is missing or empty. List at least one unit.", tables["generators"].file, table="generators")
+        )
     if system.network and len(buses) > 1 and not len(tables["branches"]) + len(tables["candidate_branches"]):
         cure = "is missing or empty. List the branches, or set system.network = false to study generation alone."
         faults.append(Fault(cure, tables["branches"].file, table="branches"))
@@ -244,7 +246,9 @@ def _load_curves(buses: Rows, curves: Rows, faults: list[Fault]) -> tuple[np.nda
     if set(own) - {-1} <= set(shared) and (everywhere >= 0 or (shared[loaded] >= 0).all()):
         own[:] = -1
     else:
-        shared[np.isin(shared, own)] = -1
+        cure = "names both an area and a bus, while other columns are for buses. Give the areas names of their own."
+        for index in np.unique(shared[loaded & (own < 0) & (shared >= 0) & np.isin(shared, own)]):
+            faults.append(Fault(cure, curves.file, table=curves.table, column=names[index]))
     column = np.where(own >= 0, own, np.where(shared >= 0, shared, everywhere))
 
     known = list(dict.fromkeys(["all", *buses["area"], *buses["bus"]]))

@@ -16,7 +16,7 @@ SECTIONS = Table(
     (
         Column("section", str, "Its id.", unique=True),
         Column("parent", str, "The section that feeds it. Empty at a feeder's head.", default=None),
-        Column("customers", float, "Customers of the section itself, without those below it.", minimum=0),
+        Column("customers", int, "Customers of the section itself, without those below it.", minimum=0),
         Column("base_failure_rate", float, "Failures a year that no maintenance changes.", minimum=0),
     ),
 )

@@ -8,7 +8,7 @@ import pytest
 
 from made_up.adequacy import bus, line, random_grid, study, unit, unlike_failures
 from relplan.evaluators.adequacy.importance import splitting_sets
-from relplan.studies import Study
+from relplan.studies import InputError, Study
 from twins import adequacy as twin
 
 INDICES = ("lolp", "eens_mwh", "lolf")
@@ -131,3 +131,16 @@ def test_a_search_without_a_network_finds_the_proven_plan_within_a_limit():
     proven, found = limited.run("exact"), limited.run("es")
     assert (proven.status, proven.plan) == ("optimal", found.plan)
     assert proven.metrics["lole_hours"] <= 0.1 < limited.evaluate().metrics["lole_hours"]
+
+
+def test_shedding_that_never_ends_meets_no_limit_on_its_duration():
+    system = {"buses": [bus("a", 50)], "generators": [unit("g", "a", 10, 900)], "network": False}
+    result = study(system, limits={"lold_hours": 100}).run()
+    assert (result.status, result.metrics["lold_hours"]) == ("infeasible", None)
+
+
+def test_a_curve_that_could_be_an_areas_or_a_buses_is_refused():
+    buses = [bus(name, 10, area=area) for name, area in ((1, 1), (2, 1), (3, 2), (4, 2))]
+    curves = [{"hour": 1, "1": 1, "2": 0.5, "4": 0.7, "all": 1}]
+    with pytest.raises(InputError, match="both an area and a bus"):
+        study({"buses": buses, "generators": [unit("g", 1, 99, 900)], "load_curves": curves, "network": False})

@@ -168,3 +168,14 @@ def test_heavy_packages_load_only_where_they_are_used(words, unwanted):
     done = subprocess.run([sys.executable, "-X", "importtime", *COMMAND[1:], *words], capture_output=True, text=True)
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert (done.returncode, "typer" in loaded, loaded & unwanted) == (0, True, set())
+
+
+def test_a_result_beside_the_tables_leaves_the_study_readable(relplan):
+    relplan("new", "devices-rbts2", ".")
+    Path("rbts2/ties.csv").rename("rbts2/Ties.csv")
+    assert [relplan("run", "study.toml", "--out", "rbts2").status for _ in range(2)] == [0, 0]
+
+
+def test_a_study_with_nothing_to_choose_runs_with_any_solver(relplan):
+    done = relplan("run", "devices-tutorial", "--set", "options={}", "--solver", "ga", "--json")
+    assert (done.status, json.loads(done.out)["plan"]) == (0, {})

@@ -135,3 +135,9 @@ def test_a_mangled_case_gives_tables_or_our_error(edits, tmp_path_factory):
     (path := tmp_path_factory.getbasetemp() / "mangled.m").write_text(text)
     with suppress(InputError):
         assert from_matpower(path).tables["buses"]["peak_load_mw"].sum() > 0
+
+
+def test_a_case_of_one_bus_and_no_branch_imports(tmp_path):
+    text = "mpc.bus = [1 3 50 0 0 0 1 1 0 230];\nmpc.gen = [1 0 0 0 0 1 100 1 200];\nmpc.branch = [];\n"
+    (tmp_path / "one.m").write_text(text)
+    assert Study.load(from_matpower(tmp_path / "one.m").write(tmp_path / "out")).problem.counts()["buses"] == 1

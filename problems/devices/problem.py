@@ -114,7 +114,7 @@ class DevicesProblem(PlanningProblem):
             "feeders": len(network.heads),
             "sections": len(network.sections.id),
             "ties": len(network.ties.id),
-            "customers": int(customers) if customers.is_integer() else customers,
+            "customers": int(customers),
             "length_km": np.nan if np.isnan(lengths).all() else np.nansum(lengths),
             "average_kw": network.loads.average_kw.sum(),
         }

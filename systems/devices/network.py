@@ -193,7 +193,9 @@ def _loads(tables: Mapping[str, Rows], element: np.ndarray, faults: list[Fault])
         faults.append(Fault("has no customers, so there are no indices.", rows.file, table="loads", column="customers"))
     peak = np.where(np.isnan(rows["peak_kw"]), rows["average_kw"], rows["peak_kw"])
     names = list(known)
-    loads = Loads(rows["load"], rows["node"], element, rows["customers"], rows["average_kw"], peak, sector)
+    loads = Loads(
+        rows["load"], rows["node"], element, rows["customers"].astype(float), rows["average_kw"], peak, sector
+    )
     return loads, {names[place]: known[names[place]] for place in used}
 
 

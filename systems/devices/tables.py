@@ -30,7 +30,7 @@ LOADS = Table(
     (
         Column("load", str, "The load point's id.", unique=True),
         Column("node", str, "Where it is connected."),
-        Column("customers", float, "How many customers it serves.", minimum=0),
+        Column("customers", int, "How many customers it serves.", minimum=0),
         Column("average_kw", float, "Mean demand, which gives the energy not supplied.", minimum=0),
         Column("sector", str, "A built-in sector, or one of the `damage` table.", word=True),
         Column("peak_kw", float, "Peak demand, which gives the cost. Default: the mean.", default=None, minimum=0),

@@ -170,4 +170,4 @@ def _candidate_branches(buses: pd.DataFrame, generators: pd.DataFrame, branches:
     chosen = strongest.sort_values("short", ascending=False, kind="stable").drop_duplicates("branch").head(_CANDIDATES)
     cost = _two_digits(chosen["rating_mw"].fillna(chosen["load"]).clip(upper=4 * chosen["load"]) * _BRANCH_COST_PER_MW)
     second = chosen[branches.columns.drop("assumed")].reset_index(drop=True)
-    return second.assign(branch="second " + second["branch"], annual_cost=cost, assumed="all")
+    return second.assign(branch=[f"second {name}" for name in second["branch"]], annual_cost=cost, assumed="all")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from enum import IntEnum
+from numbers import Real
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -75,7 +76,7 @@ class Duration(NamedTuple):
 
 
 def _is_amount(value: Any) -> bool:
-    return isinstance(value, int | float | np.number) and not isinstance(value, bool) and 0 <= value <= 1e12
+    return isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) <= 1e12
 
 
 def read_duration(value: Any) -> Duration:
