@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import time
 import tracemalloc
 from collections.abc import Iterator
 
@@ -31,20 +30,24 @@ def memory(study: Study) -> float:
 
 
 def measure() -> Iterator[Row]:
-    study, twin_periods = sampling(2**21), 10_000
+    study, twin_periods = sampling(2**21), 1000
     result = study.evaluate(jobs=1)
-    ours = seconds(lambda: study.evaluate(jobs=1))
-    start = time.perf_counter()
-    energy = simulate(study.settings["system"], {}, twin_periods)["eens_mwh"]
-    theirs = time.perf_counter() - start
-    assert abs(np.mean(energy) - result.metrics["eens_mwh"]) < 4 * np.std(energy) / twin_periods**0.5
+    energy: list[float] = []
+
+    def twin() -> None:
+        energy.extend(simulate(study.settings["system"], {}, twin_periods, seed=len(energy))["eens_mwh"])
+
+    # In turns of about equal length, so that a busy moment of the machine favors neither.
+    turns = [(seconds(lambda: study.evaluate(jobs=1), 1), seconds(twin, 1)) for _ in range(7)]
+    ours, theirs = np.min(turns, axis=0)
+    assert abs(np.mean(energy) - result.metrics["eens_mwh"]) < 4 * np.std(energy) / len(energy) ** 0.5
     # Both are plain Monte Carlo on the same rules, so a period of either has the same variance.
     rates = result.run["samples"] / ours, twin_periods / theirs
     measured = f"{rates[0] / rates[1]:,.0f} times faster ({rates[0]:,.0f} periods a second against {rates[1]:,.0f})"
     work = "Time to a given standard error on `spares-132`, one core, against SimPy"
     yield Row(work, measured, "3,000 times", rates[0] / rates[1] >= 3000)
 
-    gain = ours / seconds(lambda: study.evaluate(jobs=2))
+    gain = ours / seconds(lambda: study.evaluate(jobs=2), 7)
     yield Row("Two threads against one", f"{gain:.2f} times faster", "1.7 times", gain >= 1.7)
 
     small, large = (seconds(lambda s=s: s.evaluate(jobs=1)) for s in (sampling(2**18), sampling(2**18, 10)))

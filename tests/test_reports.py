@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import openpyxl
@@ -108,10 +109,10 @@ def test_the_files_hold_the_results_tables(tmp_path):
 
 
 def test_next_best_plans_that_read_alike_are_told_by_their_changes():
-    result = Study.load("devices-rbts4").run()
-    other = {"switch": [*result.plan["switch"][1:], "elsewhere"]}
+    result = replace(Study.load("devices-rbts4").run(), plan={"switch": [str(section) for section in range(1, 61)]})
+    other = {"switch": [*result.plan["switch"][1:], "61"]}
     listing = others(result, [result.alternatives[0] | {"plan": other}], "")
-    assert listing.frame.iat[0, 0] == f"switch: add elsewhere and drop {result.plan['switch'][0]}"
+    assert listing.frame.iat[0, 0] == "switch: add 61 and drop 1"
 
 
 def test_numbers_and_headings():

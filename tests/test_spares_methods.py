@@ -10,6 +10,7 @@ from scipy import stats
 
 from made_up.spares import duration, settings, troubled_fleet
 from relplan.evaluators.spares.heaps import SHORT
+from relplan.evaluators.spares.simulation import _aliases
 from relplan.evaluators.streams import exponential
 from relplan.studies import InputError, Study
 from relplan.systems.spares.durations import read_duration
@@ -184,3 +185,11 @@ def test_bad_input_is_refused_with_its_place(changes, words):
     with pytest.raises(InputError) as refusal:
         Study.load("spares-132", changes)
     assert words in str(refusal.value)
+
+
+@pytest.mark.parametrize("rates", [[0.011], [0.011] * 7, [1e-5, 0, 0.3, 0.02, 0.02], np.geomspace(1e-4, 1, 500)])
+def test_shocks_meet_each_risk_in_proportion_to_its_rate(rates):
+    rates = np.array(rates)
+    pairs, odds = _aliases(rates)
+    shares = np.bincount(pairs.ravel(), np.column_stack([odds, 2.0**32 - odds]).ravel()) / 2**32 / len(pairs)
+    assert shares == pytest.approx(rates / rates.sum(), rel=1e-5)

@@ -11,23 +11,20 @@ import numpy as np
 
 from ...systems.spares import Duration, Shape
 from ..kernels import inlined, step
-from ..streams import Key, branch, exponential, fraction, uniform
+from ..streams import Key, branch, exponential, uniform
 
 # Each failure has a ticket, the key of its own random numbers. These are their places.
 LEAD_TIME, WORK, PICKUP, LIFE, NEXT_TICKET = 0, 2, 4, 6, 8
 _FIXED, _UNIFORM, _EXPONENTIAL, _NORMAL, _LOGNORMAL, _WEIBULL = map(int, Shape)
+_HALF = np.uint64(32)
 
 
 class Hazards(NamedTuple):
     horizon: float
     rate: float  # of all shocks
-    # For each risk, which is one class of failure in one group of stations:
-    edges: np.ndarray  # its stretch of `rate`
-    guide: np.ndarray  # the risk at even steps along `rate`, where a search can start
-    first_station: np.ndarray
-    last_station: np.ndarray
-    spacing: np.ndarray  # stations for each unit of rate
-    scraps: np.ndarray  # class 1
+    # A risk is one class of failure at one station: twice the station, and one more for class 1.
+    risks: np.ndarray  # Walker's alias table: equally likely pairs of risks
+    odds: np.ndarray  # of the first of a pair, out of 2³²
     reorder: bool
     lead_time: Duration
     life: Duration
@@ -41,8 +38,7 @@ class Hazards(NamedTuple):
 class History(NamedTuple):
     # Shocks, in order. An infinite time ends them.
     time: np.ndarray
-    station: np.ndarray
-    scraps: np.ndarray
+    risk: np.ndarray
     ticket: np.ndarray
     delivery: np.ndarray  # of the unit that it would order
     # First failures by age, within the horizon.
@@ -81,25 +77,28 @@ def delivery(hazards: Hazards, time: float, ticket: Key) -> float:
 
 
 @inlined
+def _risk(hazards: Hazards, ticket: Key) -> int:
+    """The high half of the bits picks a pair, and the low half one of the two."""
+    pair = ((ticket >> _HALF) * np.uint64(len(hazards.odds))) >> _HALF
+    return hazards.risks[pair, np.uint8(np.uint32(ticket) >= hazards.odds[pair])]
+
+
+@inlined
 def draw_shocks(hazards: Hazards, key: Key, history: History) -> None:
+    """In short loops, which keep their values in registers and let the processor work on many shocks at once."""
     count, time, mean_gap = 0, 0.0, 1 / hazards.rate
     while count < len(history.time) - 1:
         time += exponential(key, 2 * count) * mean_gap
         if time >= hazards.horizon:
             break
-        ticket = branch(key, 2 * count + 1)
-        share = fraction(ticket)
-        point, risk = share * hazards.rate, hazards.guide[int(share * len(hazards.guide))]
-        while point > hazards.edges[risk + 1]:
-            risk += 1
-        station = hazards.first_station[risk] + int((point - hazards.edges[risk]) * hazards.spacing[risk])
         history.time[count] = time
-        history.station[count] = min(station, hazards.last_station[risk])
-        history.scraps[count] = hazards.scraps[risk]
-        history.ticket[count] = ticket
-        history.delivery[count] = delivery(hazards, time, ticket)
         count += 1
     history.time[count] = math.inf
+    for shock in range(count):
+        history.ticket[shock] = branch(key, 2 * shock + 1)
+        history.risk[shock] = _risk(hazards, history.ticket[shock])
+    for shock in range(count):
+        history.delivery[shock] = delivery(hazards, history.time[shock], history.ticket[shock])
 
 
 @inlined

@@ -95,8 +95,8 @@ def _play(hazards: Hazards, stations: Stations, history: History, worn: int, yar
             scraps, ticket = True, yard.ticket[station]
             ordered = delivery(hazards, time, ticket)
         else:
-            station, scraps, ticket = history.station[shock], history.scraps[shock], history.ticket[shock]
-            ordered = history.delivery[shock]
+            station, scraps = history.risk[shock] // 2, history.risk[shock] % 2 == 1
+            ticket, ordered = history.ticket[shock], history.delivery[shock]
             shock += 1
             if time < yard.energized[station]:
                 continue
@@ -107,7 +107,7 @@ def _play(hazards: Hazards, stations: Stations, history: History, worn: int, yar
         else:
             back, bridged = time + draw(stations.repair, ticket, WORK), True
             yard.due[station] += back - time
-        tally[int(time), SCRAPPED if scraps else REPAIRED] += 1
+        tally[np.uint32(time), SCRAPPED if scraps else REPAIRED] += 1  # an unsigned index needs no check of its sign
         if by_age:
             yard.due[station] = back + draw(hazards.life, ticket, LIFE)
             yard.ticket[station] = branch(ticket, NEXT_TICKET)

@@ -32,7 +32,7 @@ class Simulator:
         shocks = int(expected + 12 * math.sqrt(expected) + 50)  # passed in under one period of 10^30
         stations, aging = len(self.stations.start), len(self.hazards.aging)
         history = History(
-            *(_scratch(shocks + 1, kind) for kind in (float, np.int64, bool, np.uint64, float)),
+            *(_scratch(shocks + 1, kind) for kind in (float, np.uint32, np.uint64, float)),
             *(_scratch(aging, kind) for kind in (float, np.int64)),
         )
         supply, fleet = _arrivals(spares), _arrivals(mobiles)
@@ -42,12 +42,12 @@ class Simulator:
             energized=_scratch(stations, float),
             due=_scratch(stations, float),
             wear_time=_scratch(aging + 1, float),
-            wear_station=_scratch(aging + 1, np.int64),
+            wear_station=_scratch(aging + 1, np.uint32),
             ticket=_scratch(stations, np.uint64),
         )
         tallies = np.zeros((len(spares), len(blocks), self.fleet.years, TALLIES))
         simulate(self.hazards, self.stations, supply, fleet, key, blocks.start, size, history, yard, tallies)
-        return tallies / size
+        return np.divide(tallies, size, out=tallies)
 
 
 def _scratch(length: int, kind: type) -> np.ndarray:
@@ -63,26 +63,18 @@ def _arrivals(owned: np.ndarray) -> np.ndarray:
 
 
 def _hazards(fleet: Fleet) -> Hazards:
-    groups = len(fleet.count)
-    each = np.concatenate([fleet.scrap_rate, np.full(groups, fleet.repair_rate)])
-    risks = np.flatnonzero(each > 0)
-    count = fleet.count[risks % groups]
-    edges = np.concatenate([[0.0], (count * each[risks]).cumsum()])
-    marks = np.linspace(0, edges[-1], max(1024, 2 * len(risks)), endpoint=False)
-
+    classes = np.column_stack([np.full(len(fleet.count), fleet.repair_rate), fleet.scrap_rate])
+    rates = np.repeat(classes, fleet.count, axis=0).ravel()
+    risks, odds = _aliases(rates)
     aging = np.flatnonzero(np.repeat(fleet.ages, fleet.count))
     age, start = (np.repeat(column, fleet.count)[aging].astype(float) for column in (fleet.age, fleet.start))
     _, shape, scale = fleet.life
     worn, worn_by_the_end = ((years / (scale or 1.0)) ** shape for years in (age, age + fleet.years - start))
     return Hazards(
         horizon=float(fleet.years),
-        rate=float(edges[-1]),
-        edges=edges,
-        guide=np.searchsorted(edges, marks, side="right") - 1,
-        first_station=(fleet.count.cumsum() - fleet.count)[risks % groups],
-        last_station=(fleet.count.cumsum() - 1)[risks % groups],
-        spacing=1 / each[risks],
-        scraps=risks < groups,
+        rate=float(rates.sum()),
+        risks=risks,
+        odds=odds,
         reorder=fleet.reorder,
         lead_time=fleet.lead_time,
         life=fleet.life,
@@ -91,3 +83,18 @@ def _hazards(fleet: Fleet) -> Hazards:
         worn=worn,
         survival=np.exp(worn - worn_by_the_end),
     )
+
+
+def _aliases(rates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each risk below the mean rate makes a pair with one above it, which gives up what the first lacks (Vose)."""
+    possible = np.flatnonzero(rates)
+    shares = (rates[possible] * len(possible) / (rates.sum() or 1)).tolist()
+    partners = list(range(len(possible)))
+    below, above = [i for i in partners if shares[i] < 1], [i for i in partners if shares[i] >= 1]
+    while below and above:
+        short, donor = below.pop(), above.pop()
+        partners[short] = donor
+        shares[donor] -= 1 - shares[short]
+        (below if shares[donor] < 1 else above).append(donor)
+    pairs = np.column_stack([possible, possible[partners]])
+    return pairs.astype(np.uint32), np.clip(np.rint(np.array(shares) * 2**32), 0, 2**32 - 1).astype(np.uint32)
