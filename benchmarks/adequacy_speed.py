@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from harness import Row, command, peak_megabytes, seconds
+from harness import Row, command, in_turns, peak_megabytes, seconds
 from made_up.adequacy import ring, study
 from relplan.evaluators.adequacy.lp import CurtailmentLP
 from relplan.evaluators.adequacy.mixture import Mixture
@@ -51,11 +51,11 @@ def against_highs(name, work, target):
 
 
 def two_cores():
-    def taken(jobs):
-        changes = {"method.name": "nonsequential", "method.precision": 0.004}
-        return seconds(lambda: Study.load("adequacy-mrts", changes).evaluate(jobs=jobs), repeats=2)
+    def evaluate(jobs):
+        Study.load("adequacy-mrts", {"method.name": "nonsequential", "method.precision": 0.004}).evaluate(jobs=jobs)
 
-    gain = taken(1) / taken(2)
+    one, two = in_turns(lambda: evaluate(1), lambda: evaluate(2), repeats=3)
+    gain = one / two
     return Row("The modified RTS to 0.4%, two cores against one", f"{gain:.2f} times", "1.6 times", gain >= 1.6)
 
 

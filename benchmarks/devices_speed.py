@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from harness import Row, seconds
+from harness import Row, in_turns, seconds
 from made_up.devices import feeders
 from relplan.evaluators.runtime import using
 from relplan.studies import Study
@@ -34,7 +34,7 @@ def against_graph_search() -> Row:
         return [sum(point["cost"] for point in twin.load_points(system, plan).values()) for plan in plans]
 
     assert np.allclose(searched(), problem.measure(X[:10])["interruption_cost"], rtol=1e-9)
-    ours, theirs = seconds(lambda: problem.evaluate(X), 9) / len(X), seconds(searched) / len(plans)
+    ours, theirs = np.divide(in_turns(lambda: problem.evaluate(X), searched, repeats=9), [len(X), len(plans)])
     measured = f"{theirs / ours:,.0f} times faster ({1 / ours:,.0f} plans a second)"
     return Row("Plans on RBTS Bus 4, against a graph search in Python", measured, "2,000 times", theirs / ours >= 2000)
 

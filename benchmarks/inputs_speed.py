@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from harness import Row, seconds
+from harness import Row, in_turns, seconds
 from made_up.inputs import bdgd_chain, matpower_ring, opendss_feeder, write_gdb
 from relplan.evaluators.runtime import using
 from relplan.studies import Study
@@ -76,7 +76,7 @@ def reading(folder: Path) -> Iterator[Row]:
     def read(path: Path) -> None:
         read_tables([SECTIONS], {"sections": path}, folder)
 
-    ours, theirs = seconds(lambda: read(large)), seconds(lambda: pd.read_csv(large))
+    ours, theirs = in_turns(lambda: read(large), lambda: pd.read_csv(large))
     work = "Reading and checking a million rows, against `pandas.read_csv`"
     yield Row(work, f"{ours / theirs:.1f} times ({ours:.1f} s)", "at most 5 times", ours / theirs <= 5)
     yield growth("Reading a million rows against 100,000", read, small, large)

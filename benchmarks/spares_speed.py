@@ -4,10 +4,11 @@ import subprocess
 import sys
 import tracemalloc
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from harness import Row, command, seconds
+from harness import Row, command, in_turns, seconds
 from relplan.studies import Study
 from twins.spares import simulate
 
@@ -37,9 +38,7 @@ def measure() -> Iterator[Row]:
     def twin() -> None:
         energy.extend(simulate(study.settings["system"], {}, twin_periods, seed=len(energy))["eens_mwh"])
 
-    # In turns of about equal length, so that a busy moment of the machine favors neither.
-    turns = [(seconds(lambda: study.evaluate(jobs=1), 1), seconds(twin, 1)) for _ in range(7)]
-    ours, theirs = np.min(turns, axis=0)
+    ours, on_two, theirs = in_turns(partial(study.evaluate, jobs=1), partial(study.evaluate, jobs=2), twin, repeats=9)
     assert abs(np.mean(energy) - result.metrics["eens_mwh"]) < 4 * np.std(energy) / len(energy) ** 0.5
     # Both are plain Monte Carlo on the same rules, so a period of either has the same variance.
     rates = result.run["samples"] / ours, twin_periods / theirs
@@ -47,10 +46,10 @@ def measure() -> Iterator[Row]:
     work = "Time to a given standard error on `spares-132`, one core, against SimPy"
     yield Row(work, measured, "3,000 times", rates[0] / rates[1] >= 3000)
 
-    gain = ours / seconds(lambda: study.evaluate(jobs=2), 7)
+    gain = ours / on_two
     yield Row("Two threads against one", f"{gain:.2f} times faster", "1.7 times", gain >= 1.7)
 
-    small, large = (seconds(lambda s=s: s.evaluate(jobs=1)) for s in (sampling(2**18), sampling(2**18, 10)))
+    small, large = in_turns(*(partial(sampling(2**18, scale).evaluate, jobs=1) for scale in (1, 10)))
     yield Row(
         "Ten times the fleet and the stock", f"{large / small:.1f} times the time", "at most 20", large <= 20 * small
     )

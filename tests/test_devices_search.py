@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from made_up.devices import DEVICES, feeders, tangle
@@ -32,6 +32,16 @@ OPTIONS = st.fixed_dictionaries(
     },
 )
 
+CAP_UNCOVERS_A_FUSE = {
+    "main": ["switch"],
+    "lateral": ["fuse", "switch"],
+    "both_ends": True,
+    "protect_laterals": False,
+    "max": {"switch": 2, "fuse": 2, "tie": 1},
+    "max_in_series": 3,
+    "forbid": ["2:end", "4:end"],
+}
+
 
 def best_of(problem, X):
     F, G = problem.standing(X, problem.measure(X))
@@ -40,6 +50,7 @@ def best_of(problem, X):
 
 @QUICK
 @given(st.integers(0, 10**6), OPTIONS)
+@example(57378, CAP_UNCOVERS_A_FUSE)
 def test_excess_and_repair_follow_the_options(seed, options):
     study, rng = tangle(seed, sections=10) | {"options": options}, np.random.default_rng(seed)
     problem = Study(study).problem

@@ -104,7 +104,10 @@ def test_text_stays_text(question, tmp_path, capsys):
 def test_the_files_hold_the_results_tables(tmp_path):
     result = Study.load("spares-132").run()
     write_report(result, tmp_path)
-    for read in (pd.read_csv(tmp_path / "years.csv"), pd.read_excel(tmp_path / "tables.xlsx", "years")):
+    for read in (
+        pd.read_csv(tmp_path / "years.csv"),
+        pd.read_excel(tmp_path / "tables.xlsx", "years", engine="openpyxl"),
+    ):
         pd.testing.assert_frame_equal(read, result.tables["years"], check_dtype=False)
 
 

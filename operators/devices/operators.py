@@ -41,6 +41,13 @@ class DevicesOperators(Operators):
         X = np.ascontiguousarray(super().repair(X, rng))
         if self.problem.series:
             thin_out(self.problem.series, X)
+        if self._hold_caps(X, rng) and self.problem.series:
+            thin_out(self.problem.series, X)  # a device that was taken out may have replaced one that trips
+        return X
+
+    def _hold_caps(self, X: np.ndarray, rng: Generator) -> bool:
+        """In place. Gives whether any plan was over a cap."""
+        changed = False
         for buying, cap in self.problem.caps.values():
             bought = X == buying  # noqa: SIM300
             over = np.count_nonzero(bought, axis=1) - cap
@@ -50,7 +57,8 @@ class DevicesOperators(Operators):
                 gene = gene[np.argsort(row + rng.random(len(row)))]
                 out = np.arange(len(row)) - np.searchsorted(row, row) < over[rows[row]]
                 X[rows[row[out]], gene[out]] = instead[gene[out]]
-        return X
+                changed = True
+        return changed
 
     def move(self, X: np.ndarray, rng: Generator) -> np.ndarray:
         moved = np.array(X, GENE, order="C")
