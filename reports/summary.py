@@ -84,7 +84,9 @@ def others(result: Result, entries: list[dict[str, Any]], name: str) -> Listing:
             frame[metric] = pd.Series([entry["metrics"][metric] for entry in entries], dtype=float)
     if len(objectives) == 1 and (best := result.metrics[objectives[0]]):
         frame["difference"] = [f"{(entry['metrics'][objectives[0]] or 0) / best - 1:+.3%}" for entry in entries]
-    return Listing(name, frame, numeric=[*names, "difference"])
+    noisy = "difference" in frame and result.standard_errors
+    caption = "A difference smaller than the standard errors may be chance." if noisy else ""
+    return Listing(name, frame, caption, numeric=[*names, "difference"])
 
 
 def _change(old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
