@@ -99,9 +99,8 @@ def importing(folder: Path) -> Iterator[Row]:
 
 def growth(work: str, job: Callable[[Path], object], small: Path, large: Path) -> Row:
     """Memory is the peak of what Python and numpy hold."""
-    times, peaks = [], []
+    times, peaks = in_turns(partial(job, small), partial(job, large)), []
     for path in (small, large):
-        times.append(seconds(partial(job, path)))
         tracemalloc.start()
         job(path)
         peaks.append(tracemalloc.get_traced_memory()[1])
