@@ -18,7 +18,7 @@ from ..systems.adequacy import TABLES, GridSettings, build_grid
 from ..systems.errors import Fault, refuse, suggest
 from ..systems.settings import Amount, Settings, parse
 from .base import GENE, Assessment, Measures, Plan
-from .metrics import MONEY, Metric
+from .metrics import MONEY_A_YEAR, Metric
 from .sampled import Estimate, Sample, SampledProblem
 from .spec import Spec
 
@@ -50,9 +50,9 @@ class AdequacyProblem(SampledProblem):
     race_blocks = 512
     digits = 9  # which proof settles a state moves the last ones
     metrics = (
-        Metric("total_cost", MONEY, "Investment plus interruption cost, for a year."),
-        Metric("investment_cost", MONEY, "The annual cost of what is built."),
-        Metric("interruption_cost", MONEY, "A year's energy not supplied, at its price."),
+        Metric("total_cost", MONEY_A_YEAR, "Investment plus interruption cost, for a year."),
+        Metric("investment_cost", MONEY_A_YEAR, "The annual cost of what is built."),
+        Metric("interruption_cost", MONEY_A_YEAR, "A year's energy not supplied, at its price."),
         Metric("lolp", "", "Loss of load probability: the share of time in which load is shed.", "LOLP"),
         Metric("lole_hours", "h/year", "Loss of load expectation: the time in which load is shed.", "LOLE"),
         Metric("epns_mw", "MW", "Expected power not supplied.", "EPNS"),

@@ -12,7 +12,7 @@ from ..studies.benchmark import Benchmark
 from ..studies.ranking import LEVEL
 from . import plots
 from .folder import write_folder, write_report
-from .page import provenance, render, settings_listing
+from .page import provenance, render, settings_table
 from .parts import Chart, Listing, Part
 from .terminal import print_parts, print_summary
 from .words import MISSING, count, heading, number, percent
@@ -29,7 +29,7 @@ def _print(result: Benchmark) -> None:
 def _write(result: Benchmark, folder: str | Path) -> None:
     sections = [("The answer", _answer(result)), ("In detail", _details(result)), ("On record", provenance(result))]
     page = render(_title(result), "benchmark", sections, result.declared, result.warnings)
-    tables = result.tables | {"settings": settings_listing(result.settings).frame}
+    tables = result.tables | {"settings": settings_table(result.settings)}
     write_folder(Path(folder), result.to_dict(), page, tables)
 
 

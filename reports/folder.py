@@ -12,7 +12,7 @@ from ..studies import Result
 from ..studies.result import as_json
 from ..systems.files import replacing
 from ..systems.tables import as_word, write_csv
-from .page import flattened, result_page
+from .page import result_page, settings_table
 from .summary import describe
 from .workbook import workbook
 
@@ -24,7 +24,7 @@ def write_report(result: Any, folder: str | Path) -> None:
     for name, entries in (("alternatives", result.alternatives), ("front", result.front)):
         if entries:
             tables[name] = pd.DataFrame([_row(result, entry) for entry in entries])
-    tables["settings"] = pd.DataFrame(list(flattened(result.settings)), columns=["setting", "value"])
+    tables["settings"] = settings_table(result.settings)
     write_folder(Path(folder), result.to_dict(), result_page(result), tables)
 
 

@@ -14,7 +14,7 @@ from . import plots
 from .charts import front_chart, search_chart
 from .parts import Chart, Listing, Part
 from .summary import describe, others, own_parts, summary, title
-from .words import estimate, heading, number, printable
+from .words import MISSING, estimate, heading, number, printable
 
 ROWS = 100
 LONGEST_PLAN = 4000  # characters of a plan that the page spells out for a point of the front
@@ -50,18 +50,37 @@ def render(
     return printable(_template().render(title=name, badge=badge, sections=filled, warnings=warnings, choices=choices))
 
 
-def settings_listing(settings: Mapping[str, Any]) -> Listing:
-    frame = pd.DataFrame(list(flattened(settings)), columns=["setting", "value"])
-    return Listing("Settings", frame, "Defaults are included. Costs are in the currency of these prices.")
+def settings_table(settings: Mapping[str, Any]) -> pd.DataFrame:
+    return pd.DataFrame(list(_flattened(settings)), columns=["setting", "value"])
 
 
-def flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+def _settings(settings: Mapping[str, Any]) -> Iterator[Listing]:
+    """Rows typed into the study file are shown as the tables that they are, with their values as typed."""
+    inline = {
+        f"system.{name}": rows
+        for name, rows in settings.get("system", {}).items()
+        if isinstance(rows, list) and rows and all(isinstance(row, Mapping) for row in rows)
+    }
+    table = settings_table(settings)
+    caption = "Defaults are included. Costs are in the currency of these prices."
+    yield Listing("Settings", table[~table["setting"].isin(list(inline))], caption)
+    for name, rows in inline.items():
+        typed = pd.DataFrame([{column: _as_typed(value) for column, value in row.items()} for row in rows])
+        numeric = [column for column, value in rows[0].items() if isinstance(value, int | float)]
+        yield Listing(f"The rows of {name}", typed, numeric=numeric)
+
+
+def _as_typed(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
     """Each setting under its dotted key."""
     for key, value in settings.items():
         if isinstance(value, Mapping) and not prefix and len(value) <= 40:
-            yield from flattened(value, f"{key}.")
+            yield from _flattened(value, f"{key}.")
         elif value not in (None, "", [], {}):
-            text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+            text = _as_typed(value)
             yield prefix + key, text if len(text) <= 600 else f"{text[:600]} ... (whole in result.json)"
 
 
@@ -113,7 +132,7 @@ def _search(result: Result) -> Iterator[Part]:
 
 
 def _record(result: Result) -> Iterator[Part]:
-    read = [(heading(name), number(value, 6)) for name, value in result.system.items()]
+    read = [(heading(name), MISSING if value is None else f"{value:,.9g}") for name, value in result.system.items()]
     yield Listing("The system as read", pd.DataFrame(read, columns=["quantity", "value"]), numeric=["value"])
     yield from provenance(result)
     yield f"The run took {number(result.run['seconds'], 2)} s."
@@ -121,7 +140,7 @@ def _record(result: Result) -> Iterator[Part]:
 
 def provenance(result: Document) -> Iterator[Part]:
     """The settings, the meaning of each metric, and what it takes to repeat the work."""
-    yield settings_listing(result.settings)
+    yield from _settings(result.settings)
     meanings = [(metric.title, metric.unit, metric.description) for metric in result.declared.values()]
     yield Listing("What the metrics mean", pd.DataFrame(meanings, columns=["metric", "unit", "meaning"]))
     yield f"SHA-256 of the input tables: {result.digest}."

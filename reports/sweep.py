@@ -13,7 +13,7 @@ import pandas as pd
 from ..studies.sweep import Sweep
 from . import plots
 from .folder import write_folder, write_report
-from .page import provenance, render, settings_listing
+from .page import provenance, render, settings_table
 from .parts import Chart, Listing, Part
 from .summary import describe
 from .terminal import print_parts, print_summary
@@ -35,7 +35,7 @@ def _write(result: Sweep, folder: str | Path) -> None:
     page = render(_title(result), "sweep", sections, result.declared, result.warnings)
     points = result.tables["points"].copy()
     points.insert(len(result.vary) + 1, "plan", _plans(result), allow_duplicates=True)
-    tables = {"points": points, "settings": settings_listing(result.settings).frame}
+    tables = {"points": points, "settings": settings_table(result.settings)}
     write_folder(Path(folder), result.to_dict(), page, tables)
 
 

@@ -111,6 +111,13 @@ def test_the_files_hold_the_results_tables(tmp_path):
         pd.testing.assert_frame_equal(read, result.tables["years"], check_dtype=False)
 
 
+def test_rows_typed_into_the_study_are_on_record_as_a_table(tmp_path):
+    rows = [{"count": 12, "load_mw": 7.123456}, {"count": 3, "load_mw": 9, "start_year": 2020}]
+    write_report(Study.load("spares-132", {"system.transformers": rows}).evaluate(), tmp_path)
+    text = " ".join(Page((tmp_path / "report.html").read_text(encoding="utf-8").replace("<t", " <t")).text.split())
+    assert "The rows of system.transformers Count Load (MW) Start year 12 7.123456 – 3 9 2020" in text
+
+
 def test_next_best_plans_that_read_alike_are_told_by_their_changes():
     result = replace(Study.load("devices-rbts4").run(), plan={"switch": [str(section) for section in range(1, 61)]})
     other = {"switch": [*result.plan["switch"][1:], "61"]}

@@ -13,7 +13,7 @@ from ..words import count, heading, number, percent
 from .diagram import network_charts
 
 NAMED = 14  # positions of one kind that a line spells out
-ROWS = 25
+ROWS = 50
 COMPARED = ("saifi", "saidi", "caidi", "asai", "ens_mwh", "interruption_cost", "worst_fic", "worst_dic")
 
 
@@ -44,7 +44,7 @@ def answer(result: Result) -> Iterator[Part]:
         ]
         cut = any(len(names) > NAMED for names in result.plan.values())
         frame = pd.DataFrame(rows, columns=["device", "units", "capital", "positions"])
-        yield Listing("", frame, "The table new_devices lists them all." if cut else "")
+        yield Listing("", frame, "With --out, new_devices.csv lists them all." if cut else "")
     if result.plan and (value := result.facts.get("present_value")):
         outcome = "less" if value["net_saving"] >= 0 else "more"
         yield (

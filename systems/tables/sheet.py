@@ -38,7 +38,7 @@ class Sheet:
 class Packed(Sequence[str]):
     """A column of text, kept as a few long strings. A string for each cell would take ten times the memory."""
 
-    BATCH = 500  # cells to a string: as many rows as stay in the processor's cache
+    BATCH = 200  # cells to a string: so few rows at a time never wake the garbage collector, which would scan the heap
 
     def __init__(self) -> None:
         self._batches: list[str] = []
