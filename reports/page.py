@@ -14,7 +14,7 @@ from . import plots
 from .charts import front_chart, search_chart
 from .parts import Chart, Listing, Part
 from .summary import describe, others, own_parts, summary, title
-from .words import MISSING, estimate, heading, number, printable
+from .words import MISSING, as_typed, estimate, heading, number, printable
 
 ROWS = 100
 LONGEST_PLAN = 4000  # characters of a plan that the page spells out for a point of the front
@@ -65,13 +65,9 @@ def _settings(settings: Mapping[str, Any]) -> Iterator[Listing]:
     caption = "Defaults are included. Costs are in the currency of these prices."
     yield Listing("Settings", table[~table["setting"].isin(list(inline))], caption)
     for name, rows in inline.items():
-        typed = pd.DataFrame([{column: _as_typed(value) for column, value in row.items()} for row in rows])
-        numeric = [column for column, value in rows[0].items() if isinstance(value, int | float)]
+        typed = pd.DataFrame([{column: as_typed(value) for column, value in row.items()} for row in rows])
+        numeric = [column for row in rows[:ROWS] for column, value in row.items() if isinstance(value, int | float)]
         yield Listing(f"The rows of {name}", typed, numeric=numeric)
-
-
-def _as_typed(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
@@ -80,7 +76,7 @@ def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[
         if isinstance(value, Mapping) and not prefix and len(value) <= 40:
             yield from _flattened(value, f"{key}.")
         elif value not in (None, "", [], {}):
-            text = _as_typed(value)
+            text = as_typed(value)
             yield prefix + key, text if len(text) <= 600 else f"{text[:600]} ... (whole in result.json)"
 
 
@@ -132,7 +128,10 @@ def _search(result: Result) -> Iterator[Part]:
 
 
 def _record(result: Result) -> Iterator[Part]:
-    read = [(heading(name), MISSING if value is None else f"{value:,.9g}") for name, value in result.system.items()]
+    read = [
+        (heading(name), MISSING if value is None else f"{round(value, 3):,.12g}")
+        for name, value in result.system.items()
+    ]
     yield Listing("The system as read", pd.DataFrame(read, columns=["quantity", "value"]), numeric=["value"])
     yield from provenance(result)
     yield f"The run took {number(result.run['seconds'], 2)} s."

@@ -11,6 +11,7 @@ from .parts import Listing, Part
 from .words import count, estimate, heading, number, percent
 
 WEAK_GAP = 0.1  # a wider gap says more about the bound than about the plan
+LONG = 60  # characters, past which a reader cannot spot how two plans differ
 
 
 def title(result: Result) -> str:
@@ -75,8 +76,9 @@ def others(result: Result, entries: list[dict[str, Any]], name: str) -> Listing:
     names = list(dict.fromkeys([*objectives, *result.settings["limits"]]))
     lines = [describe(result, entry["plan"]) for entry in entries]
     frame = pd.DataFrame({"plan": lines})
-    if len(objectives) == 1 and len({describe(result, result.plan), *lines}) <= len(lines):  # large plans read alike
-        frame = pd.DataFrame({"change from the best": [_change(result.plan, entry["plan"]) for entry in entries]})
+    alike = len({describe(result, result.plan), *lines}) <= len(lines) or any(len(line) > LONG for line in lines)
+    if len(objectives) == 1 and alike:
+        frame = pd.DataFrame({"Change from the best": [_change(result.plan, entry["plan"]) for entry in entries]})
     for metric in names:
         if result.standard_errors:
             frame[metric] = [_figure(entry, metric) for entry in entries]

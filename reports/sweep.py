@@ -1,6 +1,5 @@
 """A sweep as people read it: how the plan and its metrics change with the settings."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import cycle
@@ -17,7 +16,7 @@ from .page import provenance, render, settings_table
 from .parts import Chart, Listing, Part
 from .summary import describe
 from .terminal import print_parts, print_summary
-from .words import MISSING, count, estimate, heading
+from .words import MISSING, as_typed, count, estimate, heading
 
 LEADING = 4  # metrics in the first table
 PANELS = 12
@@ -31,7 +30,7 @@ def _print(result: Sweep) -> None:
 
 @write_report.register
 def _write(result: Sweep, folder: str | Path) -> None:
-    sections = [("The answer", _answer(result)), ("In detail", _details(result)), ("On record", provenance(result))]
+    sections = [("The answer", _answer(result)), ("In detail", _details(result)), ("On record", _record(result))]
     page = render(_title(result), "sweep", sections, result.declared, result.warnings)
     points = result.tables["points"].copy()
     points.insert(len(result.vary) + 1, "plan", _plans(result), allow_duplicates=True)
@@ -43,8 +42,10 @@ def _title(result: Sweep) -> str:
     return f"A sweep: {result.settings['title'] or result.question}"
 
 
-def _text(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+def _record(result: Sweep) -> Iterator[Part]:
+    varied = [(key, ", ".join(map(as_typed, values))) for key, values in result.vary.items()]
+    yield Listing("Varied", pd.DataFrame(varied, columns=["setting", "values"]), "These replace the settings below.")
+    yield from provenance(result)
 
 
 def _plans(result: Sweep) -> list[str]:
@@ -52,7 +53,7 @@ def _plans(result: Sweep) -> list[str]:
 
 
 def _distinct(result: Sweep) -> list[str]:
-    return list(dict.fromkeys(_text(point["plan"]) for point in result.points if point["plan"] is not None))
+    return list(dict.fromkeys(as_typed(point["plan"]) for point in result.points if point["plan"] is not None))
 
 
 def _metrics(result: Sweep) -> list[str]:
@@ -84,7 +85,7 @@ def _answer(result: Sweep) -> Iterator[Part]:
 
 def _listing(result: Sweep, title: str, metrics: list[str]) -> Listing:
     points = result.points
-    frame = pd.DataFrame({key: [_text(point["settings"][key]) for point in points] for key in result.vary})
+    frame = pd.DataFrame({key: [as_typed(point["settings"][key]) for point in points] for key in result.vary})
     sampled = any(point["standard_errors"] for point in points)
     for name in metrics:
         if sampled:
@@ -147,11 +148,11 @@ def _plans_chart(result: Sweep, items: list[str]) -> Chart:
 def _chart(result: Sweep, title: str, panels: dict[str, list[Any]], caption: str, whole: bool = False) -> Chart:
     """The key with the most values runs along each panel, and every combination of the others is a line."""
     key = max(reversed(result.vary), key=lambda key: len(result.vary[key]))
-    ticks, numeric = [_text(value) for value in result.vary[key]], _numbers(result.vary[key])
-    x = np.array([p["settings"][key] if numeric else ticks.index(_text(p["settings"][key])) for p in result.points])
+    ticks, numeric = [as_typed(value) for value in result.vary[key]], _numbers(result.vary[key])
+    x = np.array([p["settings"][key] if numeric else ticks.index(as_typed(p["settings"][key])) for p in result.points])
     lines: dict[str, list[int]] = {}
     for row in np.argsort(x, kind="stable"):
-        others = (f"{k} = {_text(value)[:30]}" for k, value in result.points[row]["settings"].items() if k != key)
+        others = (f"{k} = {as_typed(value)[:30]}" for k, value in result.points[row]["settings"].items() if k != key)
         lines.setdefault(", ".join(others), []).append(row)
 
     columns = min(len(panels), 3 if len(panels) != 4 else 2)

@@ -1,5 +1,6 @@
 """Numbers and names as a reader wants them."""
 
+import json
 import math
 import re
 from collections.abc import Mapping
@@ -12,12 +13,18 @@ from ..problems.metrics import MONEY, MONEY_A_YEAR, Metric
 MISSING = "–"
 UNITS = {"mwh": "MWh", "kwh": "kWh", "mw": "MW", "kw": "kW", "km": "km", "hours": "h", "days": "days", "pu": "pu"}
 ACRONYMS = {"eens", "ens", "epns", "saifi", "saidi", "caidi", "asai", "fec", "dec", "fic", "dic", "dmic", "lolp", "igd"}
+ACRONYMS |= {"mttf", "mttr"}
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def printable(text: object) -> str:
     """Text without the characters that would steer a terminal or break a page."""
     return _CONTROL.sub("\N{REPLACEMENT CHARACTER}", str(text))
+
+
+def as_typed(value: Any) -> str:
+    """A setting's value, with all its digits."""
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def decimals(value: float, digits: int = 4) -> int:

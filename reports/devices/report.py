@@ -44,7 +44,7 @@ def answer(result: Result) -> Iterator[Part]:
         ]
         cut = any(len(names) > NAMED for names in result.plan.values())
         frame = pd.DataFrame(rows, columns=["device", "units", "capital", "positions"])
-        yield Listing("", frame, "With --out, new_devices.csv lists them all." if cut else "")
+        yield Listing("", frame, "The saved new_devices.csv lists them all." if cut else "")
     if result.plan and (value := result.facts.get("present_value")):
         outcome = "less" if value["net_saving"] >= 0 else "more"
         yield (
