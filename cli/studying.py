@@ -64,6 +64,7 @@ def delivered(work: Callable[[], Any], as_json: bool, out: Path | None) -> Any:
 def _deliver(result: Any, as_json: bool, out: Path | None) -> None:
     """Print and save. If either fails, as on a closed pipe or a full disk, the other is still done."""
     from ..reports import print_summary, write_report
+    from ..reports.folder import PREFIX
 
     try:
         if as_json:
@@ -74,5 +75,7 @@ def _deliver(result: Any, as_json: bool, out: Path | None) -> None:
         warn(result.warnings)
     finally:
         if out is not None:
-            write_report(result, out)
-            say("", f"Wrote {out / 'report.html'}, with the result and its tables beside it.")
+            page, *files = write_report(result, out)
+            say("", f"Wrote {page}, with the result and its tables beside it.")
+            if renamed := [path.name for path in files if path.name.startswith(PREFIX)]:
+                say("", f"Files that you made or edited were kept, so the result's are {', '.join(renamed)}.")

@@ -53,7 +53,7 @@ class AdequacyProblem(SampledProblem):
         Metric("total_cost", MONEY_A_YEAR, "Investment plus interruption cost, for a year."),
         Metric("investment_cost", MONEY_A_YEAR, "The annual cost of what is built."),
         Metric("interruption_cost", MONEY_A_YEAR, "A year's energy not supplied, at its price."),
-        Metric("lolp", "", "Loss of load probability: the share of time in which load is shed.", "LOLP"),
+        Metric("lolp", "", "Loss of load probability: the share of time in which load is shed.", "LOLP", fraction=True),
         Metric("lole_hours", "h/year", "Loss of load expectation: the time in which load is shed.", "LOLE"),
         Metric("epns_mw", "MW", "Expected power not supplied.", "EPNS"),
         Metric("eens_mwh", "MWh/year", "Expected energy not supplied.", "EENS"),
@@ -103,7 +103,7 @@ class AdequacyProblem(SampledProblem):
         return np.array([name in build for name in self.candidates], dtype=GENE)
 
     def decode(self, x: np.ndarray) -> dict[str, Any]:
-        return {"build": [self.candidates[index] for index in np.flatnonzero(self.genes(x))]}
+        return {"build": [self.candidates[index] for index in np.flatnonzero(self._one_plan(x))]}
 
     def counts(self) -> dict[str, float]:
         grid, tables = self.grid, self.spec.tables
@@ -252,9 +252,9 @@ class AdequacyProblem(SampledProblem):
         ranked = components[built & (grid.failure_rate > 0)].round({"avoidable_eens_mwh": 15})
         hours = {"hour": grid.hours, "load_mw": grid.load_mw, "lolp": details["hour"][0] * len(grid.hours)}
         tables = {
-            "buses": buses,
-            "areas": buses.drop(columns="bus").groupby("area", sort=False, as_index=False).sum(),
-            "hours": pd.DataFrame(hours | {"eens_mwh": details["hour"][1] * year}),
+            "by_bus": buses,
+            "by_area": buses.drop(columns="bus").groupby("area", sort=False, as_index=False).sum(),
+            "by_hour": pd.DataFrame(hours | {"eens_mwh": details["hour"][1] * year}),
             "components": ranked.sort_values("avoidable_eens_mwh", ascending=False, kind="stable", ignore_index=True),
         }
         if len(x):
@@ -292,7 +292,7 @@ class AdequacyProblem(SampledProblem):
             hour, where = states.hour[worst], where + (f" and {len(buses) - 5} more" if len(buses) > 5 else "")
         if shed > FAILURE_MW:
             when = f"in hour {grid.hours[hour]}" if len(grid.hours) > 1 else "at all times"
-            yield (
-                f"The system sheds load with everything up: {shed:,.5g} MW {when}, {where}. Check the loads, "
-                "capacities and ratings, and that every load is connected."
-            )
+            needed = ["generators", "branches"][: 1 + (self.spec.system.network and len(grid.buses) > 1)]
+            absent = [f"The table {name} is missing or empty." for name in needed if not len(self.spec.tables[name])]
+            cure = " ".join(absent) or "Check the loads, capacities and ratings, and that every load is connected."
+            yield f"The system sheds load with everything up: {shed:,.5g} MW {when}, {where}. {cure}"

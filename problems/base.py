@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pymoo.core.problem import Problem
 
-from ..systems.errors import Fault, refuse
+from ..systems.errors import Fault, InputError, refuse
 from ..systems.settings import Settings
 from ..systems.tables import Table
 from . import questions
@@ -117,6 +117,14 @@ class PlanningProblem(Problem):
             return np.minimum(np.maximum(X, self.xl.astype(GENE), out=X), self.xu.astype(GENE), out=X)
         return np.clip(np.rint(X.astype(float)), self.xl, self.xu).astype(GENE, order="C")
 
+    def _one_plan(self, x: Any) -> np.ndarray:
+        """The genes to decode. pymoo's `X` is None where no plan met the limits, and has many rows for a front."""
+        if x is None:
+            raise InputError("There is no plan to decode, since the search found none within the limits.")
+        if np.size(x) != self.n_var:
+            raise InputError(f"A plan has {self.n_var:,} genes, not the shape {np.shape(x)}. Decode one row at a time.")
+        return self.genes(np.ravel(x))
+
     def restated(
         self, objectives: Sequence[str] | None = None, limits: Limits | None = None, seed: int | None = None
     ) -> Self:
@@ -129,7 +137,7 @@ class PlanningProblem(Problem):
     def _state(self, spec: Spec) -> None:
         cure = f"must have one number for each of the {len(self.years)} years, or be one number for all."
         refuse(
-            Fault(cure, key=f"limits.{name}", value=list(bound))
+            Fault(cure, key=" or ".join(f"limits.{word}" for word in self.declared[name].names), value=list(bound))
             for name, bound in spec.limits.items()
             if isinstance(bound, tuple) and len(bound) != len(self.years)
         )

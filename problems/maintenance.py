@@ -85,7 +85,7 @@ class MaintenanceProblem(PlanningProblem):
         return genes.ravel()
 
     def decode(self, x: np.ndarray) -> dict[str, Any]:
-        plan, inventory = self.by_piece(self.genes(x)), self.inventory
+        plan, inventory = self.by_piece(self._one_plan(x)), self.inventory
         worked = np.flatnonzero(plan.any(axis=1))
         names = inventory.actions[inventory.kind[worked, None], plan[worked]]
         return dict(zip(inventory.pieces[worked].tolist(), names.tolist(), strict=True))

@@ -21,6 +21,11 @@ class Metric:
     yearly: bool = False
     aliases: tuple[str, ...] = ()
     if_undefined: float | None = None  # what a search takes NaN for; by default, the worst
+    fraction: bool = False  # from 0 to 1, so that a limit typed as a percentage can be refused
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.name, *self.aliases)
 
     @property
     def sign(self) -> int:

@@ -78,8 +78,8 @@ class SparesProblem(SampledProblem):
         Metric("outage_hours", "h", "Time with at least one station dark.", "Outage time"),
         Metric("outages", "", "Changes from no station dark to some dark."),
         Metric("mean_outage_days", "days", "Outage time for each outage.", "Mean outage", if_undefined=0),
-        Metric("availability", "", "The share of time with no station dark.", maximize=True),
-        Metric("reliability", "", "The chance of no outage in the horizon.", maximize=True),
+        Metric("availability", "", "The share of time with no station dark.", maximize=True, fraction=True),
+        Metric("reliability", "", "The chance of no outage in the horizon.", maximize=True, fraction=True),
     )
 
     def __init__(self, spec: Spec) -> None:
@@ -108,7 +108,7 @@ class SparesProblem(SampledProblem):
         return np.concatenate([np.bincount(index, minlength=len(self.years)) for index in indices]).astype(GENE)
 
     def decode(self, x: np.ndarray) -> dict[str, Any]:
-        bought = zip(ITEMS, self.bought(self.genes(x))[0], self.caps, strict=True)
+        bought = zip(ITEMS, self.bought(self._one_plan(x))[0], self.caps, strict=True)
         return {item: np.repeat(self.years, units).tolist() for item, units, cap in bought if cap or units.any()}
 
     def bought(self, X: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+import numpy as np
 from pydantic import Field, TypeAdapter, ValidationError
 
 from ..systems.errors import Fault, InputError, refuse, suggest
@@ -80,16 +81,18 @@ def _method(values: Mapping[str, Any], known: Sequence[str]) -> Method:
     return method
 
 
-def _metric(name: str, metrics: Sequence[Metric], key: str, faults: list[Fault]) -> Metric | None:
-    known = {word: metric for metric in metrics for word in (metric.name, *metric.aliases)}
+def find_metric(name: str, metrics: Sequence[Metric], key: str, faults: list[Fault]) -> Metric | None:
+    known = {word: metric for metric in metrics for word in metric.names}
     if name not in known:
-        faults.append(Fault(f"{name!r} is not a metric of this question. {suggest(name, known)}", key=key))
+        # Among names as short as fec and dec, the nearest is another quantity and not a slip.
+        cure = suggest(name, known) if len(name) > 5 else f"Choose from {', '.join(known)}."
+        faults.append(Fault(f"{name!r} is not a metric of this question. {cure}", key=key))
     return known.get(name)
 
 
 def _objectives(names: Sequence[str], metrics: Sequence[Metric]) -> tuple[str, ...]:
     faults: list[Fault] = []
-    found = tuple(metric.name for name in names if (metric := _metric(name, metrics, "objectives", faults)))
+    found = tuple(metric.name for name in names if (metric := find_metric(name, metrics, "objectives", faults)))
     if not names or len(set(found)) < len(found):
         faults.append(Fault("must name one or more metrics, each once.", key="objectives", value=list(names)))
     refuse(faults)
@@ -101,12 +104,15 @@ def _limits(values: Mapping[str, Any], metrics: Sequence[Metric]) -> Limits:
     limits = {}
     for name, bound in values.items():
         key = f"limits.{name}"
-        if metric := _metric(name, metrics, key, faults):
+        if metric := find_metric(name, metrics, key, faults):
             shape: Any = Number | tuple[Number, ...] if metric.yearly else Number
             try:
                 limits[metric.name] = TypeAdapter(shape).validate_python(bound)
             except ValidationError:
                 cure = "must be a number, or a list with one for each year." if metric.yearly else "must be one number."
                 faults.append(Fault(cure, key=key, value=bound))
+            else:
+                if metric.fraction and np.max(limits[metric.name], initial=0) > 1:
+                    faults.append(Fault("is a fraction, not a percentage: 99.9% is 0.999.", key=key, value=bound))
     refuse(faults)
     return limits

@@ -35,7 +35,7 @@ def answer(result: Result) -> Iterator[Part]:
         return
     hours, times = (number(result.metrics[name], 3) for name in ("lole_hours", "lolf"))
     yield f"Load is shed for {hours} hours a year" + (f", in {times} interruptions." if result.metrics["lolf"] else ".")
-    bus, components = result.tables["buses"].nlargest(1, "eens_mwh").iloc[0], result.tables["components"]
+    bus, components = result.tables["by_bus"].nlargest(1, "eens_mwh").iloc[0], result.tables["components"]
     if result.system["buses"] > 1:
         yield f"Bus {bus['bus']} bears {percent(bus['eens_share'])} of the energy not supplied."
     if len(components) and components["avoidable_eens_mwh"].iat[0] > 0:
@@ -51,10 +51,10 @@ def details(result: Result) -> Iterator[Part]:
     if "convergence" in tables:
         yield _intervals(result)
     yield _places(result)
-    if len(tables["areas"]) > 1:
-        yield Listing("EENS by area", tables["areas"])
-    if len(tables["hours"]) > 1:
-        yield _hours(tables["hours"])
+    if len(tables["by_area"]) > 1:
+        yield Listing("EENS by area", tables["by_area"])
+    if len(tables["by_hour"]) > 1:
+        yield _hours(tables["by_hour"])
     if len(ranked := tables["components"].query("avoidable_eens_mwh > 0").head(BARS)):
         caption = (
             "The shares are of the time and of the energy lost while the component is down, so they overlap. "
@@ -81,7 +81,7 @@ def _intervals(result: Result) -> Listing:
 
 
 def _places(result: Result) -> Chart:
-    buses = result.tables["buses"].query("eens_mwh > 0")
+    buses = result.tables["by_bus"].query("eens_mwh > 0")
     top = buses.nlargest(BARS, "eens_mwh").reset_index(drop=True)
     figure, axes = plots.figure(height=1.1 + 0.24 * len(top))
     areas = top.groupby("area", sort=False)
@@ -94,7 +94,7 @@ def _places(result: Result) -> Chart:
     )
     axes.grid(axis="y", visible=False)
     plots.thousands(axes.xaxis)
-    if len(result.tables["areas"]) > 1 and len(areas) <= len(plots.COLORS):
+    if len(result.tables["by_area"]) > 1 and len(areas) <= len(plots.COLORS):
         plots.legend(axes)
     rest = f"The {BARS} that lose most, of {len(buses):,}. " if len(buses) > BARS else ""
     order = "Where any of several buses could be shed, the lowest priority goes first, and then the first by name."

@@ -26,11 +26,11 @@ def _print(result: Benchmark) -> None:
 
 
 @write_report.register
-def _write(result: Benchmark, folder: str | Path) -> None:
+def _write(result: Benchmark, folder: str | Path) -> list[Path]:
     sections = [("The answer", _answer(result)), ("In detail", _details(result)), ("On record", provenance(result))]
     page = render(_title(result), "benchmark", sections, result.declared, result.warnings)
     tables = result.tables | {"settings": settings_table(result.settings)}
-    write_folder(Path(folder), result.to_dict(), page, tables)
+    return write_folder(Path(folder), result.to_dict(), page, tables)
 
 
 def _title(result: Benchmark) -> str:

@@ -1,5 +1,6 @@
 """Everything that `--out` writes."""
 
+import hashlib
 import json
 from collections.abc import Mapping
 from functools import singledispatch
@@ -16,27 +17,31 @@ from .page import result_page, settings_table
 from .summary import describe
 from .workbook import workbook
 
+PREFIX = "result-"  # for a file whose name the user has taken
+
 
 @singledispatch
-def write_report(result: Any, folder: str | Path) -> None:
-    """Write `result.json`, `report.html`, `tables.xlsx` and a CSV file for each table."""
+def write_report(result: Any, folder: str | Path) -> list[Path]:
+    """Write `report.html`, `result.json`, `tables.xlsx` and a CSV file for each table, and give their paths."""
     tables = {"metrics": _metrics(result), **result.tables}
     for name, entries in (("alternatives", result.alternatives), ("front", result.front)):
         if entries:
             tables[name] = pd.DataFrame([_row(result, entry) for entry in entries])
     tables["settings"] = settings_table(result.settings)
-    write_folder(Path(folder), result.to_dict(), result_page(result), tables)
+    return write_folder(Path(folder), result.to_dict(), result_page(result), tables)
 
 
-def write_folder(folder: Path, document: Mapping[str, Any], page: str, tables: Mapping[str, pd.DataFrame]) -> None:
-    """Replace an earlier result once the new one is complete. A user's own table of the same name is left alone."""
+def write_folder(
+    folder: Path, document: Mapping[str, Any], page: str, tables: Mapping[str, pd.DataFrame]
+) -> list[Path]:
+    """Replace an earlier result once the new one is complete. A table that the user made or edited is left alone."""
     earlier = _written_before(folder)
 
     # The reader tells tables by their stems, in any case, so no name may come near one of the user's.
     theirs = {as_word(path.stem) for path in folder.glob("*.*") if path.name not in earlier}
 
     def free(name: str) -> str:
-        return free(f"result-{name}") if as_word(Path(name).stem) in theirs else name
+        return free(PREFIX + name) if as_word(Path(name).stem) in theirs else name
 
     book, *files = (free(name) for name in ("tables.xlsx", *(f"{name}.csv" for name in tables)))
     with replacing(folder, last="result.json") as draft:
@@ -44,15 +49,24 @@ def write_folder(folder: Path, document: Mapping[str, Any], page: str, tables: M
             write_csv(table, draft / file)
         (draft / book).write_bytes(workbook(tables))
         (draft / "report.html").write_text(page, encoding="utf-8")
-        (draft / "result.json").write_text(as_json({**document, "files": [book, *files]}), encoding="utf-8")
+        digests = {name: _digest(draft / name) for name in (book, *files)}
+        (draft / "result.json").write_text(as_json({**document, "files": digests}), encoding="utf-8")
     for stale in earlier - {book, *files}:
         (folder / stale).unlink(missing_ok=True)
+    return [folder / name for name in ("report.html", "result.json", book, *files)]
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _written_before(folder: Path) -> set[str]:
+    """The tables of an earlier result that are still as it wrote them."""
     try:
         listed = json.loads((folder / "result.json").read_bytes())["files"]
-        return {path.name for path in folder.iterdir() if path.name in listed and path.suffix in (".csv", ".xlsx")}
+        found = [path for path in folder.iterdir() if path.name in listed and path.suffix in (".csv", ".xlsx")]
+        return {path.name for path in found if _digest(path) == listed[path.name]}
     except (OSError, ValueError, KeyError, TypeError):
         return set()
 

@@ -13,8 +13,8 @@ from ..studies.result import Document
 from . import plots
 from .charts import front_chart, search_chart
 from .parts import Chart, Listing, Part
-from .summary import describe, others, own_parts, summary, title
-from .words import MISSING, as_typed, estimate, heading, number, printable
+from .summary import as_read, describe, others, own_parts, summary, title
+from .words import as_typed, estimate, heading, number, printable
 
 ROWS = 100
 LONGEST_PLAN = 4000  # characters of a plan that the page spells out for a point of the front
@@ -128,11 +128,9 @@ def _search(result: Result) -> Iterator[Part]:
 
 
 def _record(result: Result) -> Iterator[Part]:
-    read = [
-        (heading(name), MISSING if value is None else f"{round(value, 3):,.12g}")
-        for name, value in result.system.items()
-    ]
-    yield Listing("The system as read", pd.DataFrame(read, columns=["quantity", "value"]), numeric=["value"])
+    yield Listing(
+        "The system as read", pd.DataFrame(as_read(result).items(), columns=["quantity", "value"]), numeric=["value"]
+    )
     yield from provenance(result)
     yield f"The run took {number(result.run['seconds'], 2)} s."
 

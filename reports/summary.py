@@ -8,7 +8,7 @@ import pandas as pd
 from ..problems.questions import companion
 from ..studies import Result, Sweep
 from .parts import Listing, Part
-from .words import count, estimate, heading, number, percent
+from .words import MISSING, count, estimate, heading, number, percent
 
 WEAK_GAP = 0.1  # a wider gap says more about the bound than about the plan
 LONG = 60  # characters, past which a reader cannot spot how two plans differ
@@ -33,6 +33,11 @@ def own_parts(result: Result, name: str) -> Iterator[Part]:
         yield f"{describe(result, result.plan)}."
     else:
         yield from (Listing(heading(key), table) for key, table in result.tables.items() if key != "search")
+
+
+def as_read(result: Result) -> dict[str, str]:
+    """The counts that let a user check the input."""
+    return {heading(name): MISSING if n is None else f"{round(n, 3):,.12g}" for name, n in result.system.items()}
 
 
 def summary(result: Result) -> Iterator[Part]:

@@ -29,13 +29,13 @@ def _print(result: Sweep) -> None:
 
 
 @write_report.register
-def _write(result: Sweep, folder: str | Path) -> None:
+def _write(result: Sweep, folder: str | Path) -> list[Path]:
     sections = [("The answer", _answer(result)), ("In detail", _details(result)), ("On record", _record(result))]
     page = render(_title(result), "sweep", sections, result.declared, result.warnings)
     points = result.tables["points"].copy()
     points.insert(len(result.vary) + 1, "plan", _plans(result), allow_duplicates=True)
     tables = {"points": points, "settings": settings_table(result.settings)}
-    write_folder(Path(folder), result.to_dict(), page, tables)
+    return write_folder(Path(folder), result.to_dict(), page, tables)
 
 
 def _title(result: Sweep) -> str:

@@ -12,7 +12,7 @@ from rich.text import Text
 
 from ..problems.metrics import Metric
 from .parts import Listing, Part, Shown
-from .summary import others, summary, title
+from .summary import as_read, others, summary, title
 from .words import printable
 
 ROWS = 20
@@ -28,6 +28,8 @@ def print_summary(result: Any) -> None:
     if result.front:
         spread = np.unique(np.linspace(0, len(result.front) - 1, FRONT_ROWS).round().astype(int))
         parts.append(others(result, [result.front[index] for index in spread], "Along the front"))
+    if read := as_read(result):
+        parts.append(f"The system as read: {'; '.join(f'{name} {value}' for name, value in read.items())}.")
     print_parts(title(result), parts, result.declared)
 
 

@@ -1,6 +1,7 @@
 """The study file: finding it, reading it, changing its keys, and its outline."""
 
 import json
+import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,6 +12,7 @@ from pydantic import ConfigDict
 from ..systems.errors import Fault, InputError, suggest
 from ..systems.settings import Count, Positive, PositiveCount, Settings
 from ..systems.tables import decode
+from ..systems.tables.files import WORKBOOK_SUFFIXES
 
 FORMAT = 1
 LARGEST_FILE = 50 * 10**6
@@ -82,13 +84,13 @@ def find(name: str | Path) -> Path:
 
 
 def read_document(path: Path, largest: float = LARGEST_FILE) -> dict[str, Any]:
-    """A TOML or JSON file, told apart by its first character."""
+    """A TOML or JSON file, told apart by its suffix or its first character."""
     try:
         if (size := path.stat().st_size) > largest:
             cure = f"is {size / 1e6:,.0f} MB, and the limit is {largest / 1e6:,.0f} MB. Move its tables to CSV files."
             raise InputError(Fault(cure, file=str(path)))
         text = decode(path.read_bytes(), str(path))
-        if text.lstrip().startswith("{"):
+        if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
             return json.loads(text)
         return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except OSError as error:
@@ -101,7 +103,10 @@ def read_document(path: Path, largest: float = LARGEST_FILE) -> dict[str, Any]:
 
 
 def read_plan(path: Path) -> dict[str, Any]:
-    """The `plan` of a JSON or TOML file, such as a saved result."""
+    """The `plan` of a JSON or TOML file, such as a saved result or its folder."""
+    if path.suffix.lower() in (".csv", ".tsv", *WORKBOOK_SUFFIXES):
+        raise InputError(Fault("is a table. Give a saved result.json, or a TOML file with [plan].", file=str(path)))
+    path = path / "result.json" if os.path.isdir(path) else path  # noqa: PTH112 (it never raises)
     document = read_document(path, largest=float("inf"))
     check_format(document, str(path))
     plan = document.get("plan")

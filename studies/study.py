@@ -12,7 +12,7 @@ from pymoo.core.algorithm import Algorithm
 from ..evaluators import runtime
 from ..problems.base import Plan, PlanningProblem
 from ..problems.questions import problem_class
-from ..problems.spec import build_problem
+from ..problems.spec import build_problem, find_metric
 from ..solvers import catalog
 from ..solvers.outcome import Budget
 from ..systems.errors import Fault, InputError, refuse, suggest
@@ -33,6 +33,10 @@ class Study:
     """
 
     def __init__(self, settings: Mapping[str, Any], folder: str | Path = ".", *, file: str | None = None) -> None:
+        if isinstance(settings, str | Path):
+            raise InputError(
+                f"Study takes a dictionary. For a file or a bundled study, use Study.load({str(settings)!r})."
+            )
         self.settings, self.folder, self.file = deepcopy(dict(settings)), Path(folder), file
         with _placing_faults(self.file):
             study_file.check_format(settings, file)
@@ -164,8 +168,21 @@ def _placing_faults(file: str | None) -> Iterator[None]:
 
 def _changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> Mapping[str, Any]:
     for key, value in changes.items():
-        settings = study_file.changed(settings, key, value)
+        for name in _names(settings, key) if value is None else [key]:
+            settings = study_file.changed(settings, name, value)
     return settings
+
+
+def _names(settings: Mapping[str, Any], key: str) -> list[str]:
+    """A key under all its names: a limit on `saifi` may be written as one on `fec`."""
+    section, _, name = key.partition(".")
+    if section != "limits" or not name or "question" not in settings:
+        return [key]
+    faults: list[Fault] = []
+    metric = find_metric(name, problem_class(str(settings["question"])).metrics, key, faults)
+    if metric or name in settings.get("limits", {}):
+        return [f"limits.{word}" for word in (metric.names if metric else [name])]
+    raise InputError(*faults)
 
 
 def _working(jobs: int | None) -> Any:

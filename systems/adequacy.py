@@ -25,7 +25,14 @@ _BRANCH = (
     Column("from_bus", str, "One end."),
     Column("to_bus", str, "The other end."),
     Column("reactance_pu", float, "Series reactance, which may be zero or negative.", minimum=-1e6, maximum=1e6),
-    Column("rating_mw", float, "The most that it can carry. Empty: unlimited.", default=None, minimum=0),
+    Column(
+        "rating_mw",
+        float,
+        "The most that it can carry. Empty: unlimited.",
+        default=None,
+        minimum=0,
+        also_called=("capacity_mw", "capacity", "limit_mw", "limit", "rate_a"),
+    ),
     Column("failure_rate", float, "Failures in 8,760 hours of service. 0: it never fails.", minimum=0, maximum=1e6),
     Column("repair_hours", float, "Mean time to repair, for a branch that can fail.", default=None, minimum=0),
 )

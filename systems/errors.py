@@ -64,7 +64,7 @@ def suggest(word: object, known: Iterable[str]) -> str:
     if near := get_close_matches(str(word), names, n=1):
         return f"Did you mean {near[0]!r}?"
     if not names:
-        return "There are none to choose from."
+        return "There are none to choose from, so take it out."
     return f"Choose from {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}."
 
 

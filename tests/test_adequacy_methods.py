@@ -36,7 +36,7 @@ def test_sampling_agrees_with_enumeration(method, rarity):
     result = study(unlike_failures(rarity), method={"name": method, "precision": 0.03}).evaluate()
     agrees(result, truth(rarity))
     assert all(result.standard_errors[name] <= 0.03 * result.metrics[name] for name in INDICES)
-    for table in ("buses", "areas", "hours"):
+    for table in ("by_bus", "by_area", "by_hour"):
         assert result.tables[table]["eens_mwh"].sum() == pytest.approx(result.metrics["eens_mwh"], rel=1e-5)
 
 
@@ -74,7 +74,7 @@ def test_the_tables_of_convolution_and_of_sampling_agree():
     exact = Study.load("adequacy-rts79", {"system.network": False})
     sampled = exact.with_settings({"method.name": "importance", "method.precision": 0.02})
     expected, found = exact.evaluate().tables, sampled.evaluate().tables
-    assert found["buses"]["eens_share"].tolist() == pytest.approx(expected["buses"]["eens_share"].tolist(), abs=0.02)
+    assert found["by_bus"]["eens_share"].tolist() == pytest.approx(expected["by_bus"]["eens_share"].tolist(), abs=0.02)
     shares = [tables["components"].set_index("name")["eens_share"].to_dict() for tables in (found, expected)]
     assert shares[0] == pytest.approx(shares[1], abs=0.02)
     assert set(expected["components"]["name"][:2]) == {"G22", "G23"}  # the two of 400 MW
@@ -92,7 +92,7 @@ def test_the_number_of_workers_changes_nothing(method):
     changes = {"method.name": method, "method.max_samples": 6000}
     one, three = (Study.load("adequacy-mrts", changes).evaluate(jobs=jobs) for jobs in (1, 3))
     assert (one.metrics, one.standard_errors) == (three.metrics, three.standard_errors)
-    assert one.tables["buses"]["eens_mwh"].tolist() == pytest.approx(three.tables["buses"]["eens_mwh"].tolist())
+    assert one.tables["by_bus"]["eens_mwh"].tolist() == pytest.approx(three.tables["by_bus"]["eens_mwh"].tolist())
 
 
 def test_a_block_is_the_same_alone_and_in_a_copy():

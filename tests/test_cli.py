@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from relplan.studies import Result
+from relplan.studies import Result, Study
 from relplan.studies.file import bundled
 
 COMMAND = [sys.executable, "-m", "relplan.cli"]
@@ -26,6 +26,7 @@ def test_run_prints_the_answer_and_writes_nothing(relplan, tmp_path):
     done = relplan("run", "spares-132")
     assert (done.status, done.err, list(tmp_path.iterdir())) == (0, "", [])
     assert all(words in done.out for words in ("Buy 3 spare", "January 2025", "doing nothing", "Proven optimal"))
+    assert "The system as read: Transformers 147;" in done.out
 
 
 def test_a_saved_result_serves_as_a_plan(relplan):
@@ -33,6 +34,9 @@ def test_a_saved_result_serves_as_a_plan(relplan):
     assert {"result.json", "report.html", "tables.xlsx", "years.csv", "purchases.csv"} <= set(contents("out"))
     scored = json.loads(relplan("evaluate", "spares-132", "--plan", "out/result.json", "--json").out)
     assert (scored["status"], scored["metrics"]) == ("evaluated", found["metrics"])
+    assert json.loads(relplan("evaluate", "spares-132", "--plan", "out", "--json").out)["plan"] == found["plan"]
+    Path("noted.json").write_text('// mine\n{"plan": {}}')
+    assert "not valid JSON" in relplan("evaluate", "spares-132", "--plan", "noted.json").err
 
 
 def test_set_replaces_whole_and_the_last_wins(relplan):
@@ -58,6 +62,12 @@ def test_no_plan_within_the_limits_is_status_3(relplan):
         ("run spares-132 --solver es --set solver.sigma=-1", "solver.sigma"),
         ('run spares-132 --solver es --set objectives=["outages","total_cost"]', "nsga2"),
         ("evaluate spares-132 --plan none.json", "none.json"),
+        ("evaluate spares-132 --plan purchases.csv", "Give a saved result.json"),
+        ("run spares-132 --set limits.availability=99.9", "not a percentage"),
+        ("run devices-rbts2 --set limits.asai=99.98", "not a percentage"),
+        ("run adequacy-rbts --set limits.lolp=5", "not a percentage"),
+        ("run maintenance-30 --set limits.dec=3", "Choose from total_cost"),
+        ("run maintenance-30 --set limits.fec=[1,1]", "limits.fec"),
         ("new spares folder", "Did you mean"),
     ],
 )
@@ -98,6 +108,22 @@ def test_out_replaces_its_own_files_and_no_others(relplan):
     assert contents(".")["years.csv"] == b"mine"
     assert "result-years.csv" in contents(".")
     assert "alternatives.csv" not in contents(".")
+
+
+def test_out_keeps_a_file_of_the_earlier_result_that_the_user_has_edited(relplan):
+    relplan("run", "spares-132", "--out", ".")
+    for name in ("purchases.csv", "alternatives.csv", "tables.xlsx"):
+        Path(name).write_text("with my notes")
+    done = relplan("evaluate", "spares-132", "--out", ".")
+    assert {contents(".")[name] for name in ("purchases.csv", "alternatives.csv", "tables.xlsx")} == {b"with my notes"}
+    assert "result-tables.xlsx" in done.err
+    assert "result-years.csv" not in contents(".")
+
+
+@pytest.mark.parametrize("name", ["spares-132", "devices-rbts2", "maintenance-30", "adequacy-rbts-peak"])
+def test_no_table_of_a_result_can_be_taken_for_an_input(name):
+    study = Study.load(name, {"method.precision": 0.2})
+    assert not study.evaluate().tables.keys() & {table.name for table in study.problem.tables}
 
 
 def test_a_folder_that_cannot_be_made_is_refused_before_the_run(relplan):

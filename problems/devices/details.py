@@ -26,7 +26,7 @@ def describe(assessment: Assessment, before: dict[str, float], merged: Merged, p
         "feeders": _feeders(merged, plan),
         "load_points": _load_points(merged, plan),
         "layout": _layout(merged),
-        "ties": _ties(merged),
+        "layout_ties": _ties(merged),
     }
     assessment.facts = {"before": before, "asui": 1 - after["asai"], "damage_beyond": _damage_beyond(merged, plan)}
     assessment.facts["trips"] = {kind.name: kind.trips for kind in merged.network.kinds[1:]}

@@ -79,7 +79,7 @@ class DevicesProblem(PlanningProblem):
         return x
 
     def decode(self, x: np.ndarray) -> dict[str, list[str]]:
-        return self.menu.additions(self.genes(x)).written(self.network)
+        return self.menu.additions(self._one_plan(x)).written(self.network)
 
     def measure(self, X: np.ndarray) -> Measures:
         return self._measures(self.merged, X, self.needed)

@@ -61,7 +61,7 @@ METRICS = (
     Metric("saifi", "1/year", "Interruptions of the average customer.", "SAIFI (FEC)", aliases=("fec",)),
     Metric("saidi", "h/year", "Time that the average customer is out.", "SAIDI (DEC)", aliases=("dec",)),
     Metric("caidi", "h", "Length of the average interruption.", "CAIDI", if_undefined=0),
-    Metric("asai", "", "Share of the year that the average customer has supply.", "ASAI", maximize=True),
+    Metric("asai", "", "Share of the year that the average customer has supply.", "ASAI", maximize=True, fraction=True),
     Metric("ens_mwh", "MWh/year", "Energy not supplied, at average demand.", "Energy not supplied"),
     Metric("aens_kwh", "kWh/year", "Energy not supplied to the average customer.", "AENS"),
     Metric("worst_feeder_saifi", "1/year", "The highest SAIFI of any feeder.", "Worst feeder's SAIFI"),

@@ -140,7 +140,7 @@ def _draw(axes: Any, result: Result, layout: pd.DataFrame, drawing: Drawing, siz
     places = _draw_devices(axes, layout, drawing, size)
     at = dict(zip(layout["from_node"][heads], drawing.start[heads], strict=True))
     at |= dict(zip(layout["to_node"], drawing.node, strict=True))
-    ties = result.tables["ties"]
+    ties = result.tables["layout_ties"]
     ties = ties[(ties["state"] != "not built") & (ties["node_a"].isin(at) | ties["node_b"].isin(at))]
     for state, group in ties.groupby("state"):
         color = plots.GREEN if state == "new" else plots.BLUE

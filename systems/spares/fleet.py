@@ -21,7 +21,15 @@ TRANSFORMERS = Table(
     (
         Column("load_mw", float, "The mean load of each unit.", minimum=0),
         Column("station", str, "A name.", default=None),
-        Column("count", int, "How many such units.", default=1, minimum=0, maximum=MOST_UNITS),
+        Column(
+            "count",
+            int,
+            "How many such units.",
+            default=1,
+            minimum=0,
+            maximum=MOST_UNITS,
+            also_called=("quantity", "qty", "units", "quantidade"),
+        ),
         Column(
             "age_years", float, "The age at the start of service in the study.", default=0.0, minimum=0, maximum=200
         ),

@@ -108,6 +108,7 @@ def _from_file(path: Path, table: Table) -> Sheet:
 
 def _absent(table: Table, place: str | None, spare: dict[str, str]) -> Sheet:
     near = [spare[name] for name in get_close_matches(table.name, spare, n=1, cutoff=0.8)]
+    near = near or [name for word, name in spare.items() if _shortens(word.removesuffix("s"), table.name)]
     hint = f"If {near[0]!r} is that table, rename it." if near else ""
     if not table.optional:
         cure = f"Add a file or sheet of that name, or set system.{table.name}."
@@ -159,7 +160,9 @@ def _match(sheet: Sheet, table: Table) -> dict[Column, int]:
             continue
         required = column.default is REQUIRED
         near = [extra[name] for name in get_close_matches(column.name, extra, n=1, cutoff=0.6 if required else 0.75)]
-        near = near or [name for word, name in extra.items() if _shortens(word, column.name)]
+        near = near or [
+            name for word, name in extra.items() if _shortens(word, column.name) or word in column.also_called
+        ]
         if required:
             cure = f"If {near[0]!r} is that column, rename it." if near else f"Add it: {column.description}"
             faults.append(fault(f"is missing. {cure}", column=column.name))

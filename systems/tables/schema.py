@@ -29,6 +29,7 @@ class Column:
     above: float | None = None  # a floor that is itself refused
     unique: bool = False
     word: bool = False  # text that is matched like a fixed word: "Remote switch" reads as "remote_switch"
+    also_called: tuple[str, ...] = ()  # headers that are not read, but get a warning where this column is absent
 
 
 @dataclass(frozen=True)
