@@ -44,11 +44,16 @@ def _answer(result: Benchmark) -> Iterator[Part]:
         leaders = [name for name in ranked if result.solvers[name]["median_gap"] <= least + 1e-9]
         yield f"The smallest median gap is {_share(least)}, by {', '.join(leaders)}."
     budgets = [count(run[key], key[:-1]) for key in ("evaluations", "seconds") if run[key]]
-    yield f"Each solver had {count(len(run['seeds']), 'seed')}, and each run at most {' and '.join(budgets)}."
+    ended = {name: len(figures["runs"]) for name, figures in result.solvers.items()}
+    seeds = f"Each solver had {count(len(run['seeds']), 'seed')}"
+    if min(ended.values()) < len(run["seeds"]):
+        seeds = f"Only some runs ended ({', '.join(f'{name} {runs}' for name, runs in ended.items())})"
+    exempt = " The solver exact heeds only seconds." if "exact" in ended and run["evaluations"] else ""
+    yield f"{seeds}, and each run had at most {' and '.join(budgets)}.{exempt}"
     if result.optimum is not None:
         yield _reference(result)
     yield _standings(result)
-    if result.tests:
+    if result.tests and result.optimum is not None:
         yield _findings(result)
 
 

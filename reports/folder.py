@@ -15,8 +15,10 @@ from ..systems.files import replacing
 from ..systems.tables import as_word, write_csv
 from .page import result_page, settings_table
 from .summary import describe
+from .words import as_typed
 from .workbook import workbook
 
+LONGEST_CELL = 32_000  # characters; Excel takes few more
 PREFIX = "result-"  # for a file whose name the user has taken
 
 
@@ -83,4 +85,10 @@ def _metrics(result: Result) -> pd.DataFrame:
 
 def _row(result: Result, entry: Mapping[str, Any]) -> dict[str, Any]:
     errors = {f"{name}_error": error for name, error in entry["standard_errors"].items()}
-    return {"plan": describe(result, entry["plan"]), **entry["metrics"], **errors}
+    return {"plan": describe(result, entry["plan"]), **entry["metrics"], **errors, "whole_plan": whole(entry["plan"])}
+
+
+def whole(plan: Mapping[str, Any] | None) -> str:
+    """A plan in one cell, since its description may be cut short."""
+    text = "" if plan is None else as_typed(plan)
+    return text if len(text) <= LONGEST_CELL else "Too long for a cell: see result.json."

@@ -17,7 +17,7 @@ from ..problems.base import PlanningProblem
 from ..solvers import catalog, exact, fronts
 from ..systems.errors import Fault, InputError, refuse, suggest
 from . import trials
-from .campaign import Campaign, identity, inputs
+from .campaign import Campaign, behavior, identity, inputs
 from .ranking import rank_tests
 from .result import Document, Interrupted, plain
 
@@ -62,7 +62,8 @@ def benchmark(
     budget = {"evaluations": section.evaluations or (None if section.seconds else EVALUATIONS)}
     budget |= {"seconds": section.seconds}  # type: ignore[dict-item]
     record = inputs(study)
-    question = identity(record | {"settings": record["settings"] | {"solver": None, "title": ""}}, type(problem))
+    asked = record | {"settings": record["settings"] | {"solver": None, "title": ""}}
+    question = identity([asked, behavior(problem)], type(problem))
 
     tasks = {question: partial(trials.reference, problem)} if exact.can_prove(problem) else {}
     names: dict[str, dict[int, str]] = {label: {} for label in entrants}

@@ -13,11 +13,15 @@ from pathlib import Path
 from types import FunctionType
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ..evaluators import runtime
+from ..problems.base import PlanningProblem
 from ..systems.files import replacing
 from .cluster import connected
 from .file import FORMAT
 from .record import digest, resolved, versions
+from .result import plain
 from .workers import Failure, Task, locally
 
 if TYPE_CHECKING:
@@ -86,6 +90,17 @@ def inputs(study: "Study") -> dict[str, Any]:
     """What a run of the study depends on, as a result records it."""
     settings = resolved(study.problem, study._outline)
     return {"settings": settings, "digest": digest(study.problem.spec.tables), "versions": dict(versions())}
+
+
+def behavior(problem: PlanningProblem) -> Any:
+    """What a user's own question makes of a few plans, since that may rest on more than its class's file."""
+    if type(problem).__module__.startswith("relplan."):
+        return None
+    X = np.random.default_rng(0).integers(problem.xl, problem.xu + 1, (4, problem.n_var))
+    try:
+        return plain(problem.restated().measure(problem.genes(np.vstack([problem.xl, problem.xu, X]))))
+    except Exception:  # the runs will report it
+        return uuid.uuid4().hex
 
 
 def identity(data: Any, *objects: Any) -> str:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import product
+from itertools import combinations, product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,7 @@ from pymoo.core.algorithm import Algorithm
 
 from ..solvers import catalog
 from ..systems.errors import SHOWN, Fault, InputError, refuse
-from .campaign import Campaign, identity, inputs
+from .campaign import Campaign, behavior, identity, inputs
 from .record import shown_source
 from .result import Document, Interrupted, plain
 
@@ -50,10 +50,14 @@ def sweep(
         cure = "changes nothing unless each point is optimized. Name a solver, as with --solver auto."
         refuse(Fault(cure, key=key) for key in values if key.partition(".")[0] == "solver")
     solver = None if "solver.name" in values else solver
+    if isinstance(solver, Algorithm):
+        cure = "does not reach an algorithm that is given as an object. Name the solver, or benchmark several objects."
+        own = {key for key in values if key.startswith("solver.")} - {"solver.evaluations", "solver.seconds"}
+        refuse(Fault(cure, key=key) for key in values if key in own)
     changes = [dict(zip(values, point, strict=True)) for point in product(*values.values())]
     studies = _checked(study, changes, solver, optimize)
 
-    names = [identity([inputs(each), optimize], type(each.problem), solver) for each in studies]
+    names = [identity([inputs(each), behavior(each.problem), optimize], type(each.problem), solver) for each in studies]
     tasks = {name: partial(_point, each, solver, optimize) for name, each in zip(names, studies, strict=True)}
     campaign = Campaign(tasks, out)
     campaign.run(scheduler, maybe_quick=not optimize)
@@ -90,6 +94,11 @@ def _values(vary: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
     lists = {key: isinstance(given, Iterable) and not isinstance(given, str | Mapping) for key, given in vary.items()}
     values = {key: [_python(value) for value in vary[key]] if listed else [] for key, listed in lists.items()}
     refuse(Fault("needs a list of one or more values to vary over.", key=key) for key in values if not values[key])
+    refuse(
+        Fault(f"would be replaced by {outer}, which is varied after it. Vary one of them.", key=inner)
+        for inner, outer in combinations(values, 2)
+        if inner.startswith(f"{outer}.")
+    )
     if (count := math.prod(map(len, values.values()))) > MOST_POINTS:
         raise InputError(Fault(f"makes {count:,} points, and the limit is {MOST_POINTS:,}. Vary less.", key="vary"))
     return values

@@ -90,6 +90,8 @@ def _best(problem: PlanningProblem, X: np.ndarray, budget: Budget) -> tuple[Asse
                 others.append(other)
     except KeyboardInterrupt:
         budget.interrupted = True
+    objective = problem.objectives[0]
+    others.sort(key=lambda other: float(problem.goal(objective, other.metrics.get(objective, np.nan))))
     return best or problem.assess(problem.decode(X[0])), others
 
 

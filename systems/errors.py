@@ -60,7 +60,7 @@ def refuse(faults: Iterable[Fault]) -> None:
 
 def suggest(word: object, known: Iterable[str]) -> str:
     """The cure for an unknown name: the nearest known one, or else the choices."""
-    names = list(islice(known, 5000))
+    names = list(dict.fromkeys(islice(known, 5000)))
     if near := get_close_matches(str(word), names, n=1):
         return f"Did you mean {near[0]!r}?"
     if not names:

@@ -97,7 +97,11 @@ def _generators(grid: Grid, account: Account) -> pd.DataFrame:
     parts = [grid.units[~idle], pd.DataFrame(sources).assign(firm=True)]
     units = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
     demand = grid.buses["load_mw"].clip(lower=0).sum()
-    capacity = units["capacity_mw"].mask(units["capacity_mw"] > 1e6, 10 * demand)  # no limit, with room for growth
+    unlimited = units["capacity_mw"] > 1e6
+    capacity = units["capacity_mw"].mask(unlimited, 10 * demand)
+    account.assume(
+        units["generator"][unlimited], f"source{{s}} with no limit, given ten times the load, {10 * demand:,g} MW"
+    )
     hours = np.where(units[["firm"]], np.nan, _outage_hours(capacity))
     if not units["firm"].all():
         account.assumed.append("Units are out of service from 2% of the time (small) to 8% (large), by their size.")

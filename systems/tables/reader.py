@@ -113,6 +113,8 @@ def _absent(table: Table, place: str | None, spare: dict[str, str]) -> Sheet:
     if not table.optional:
         cure = f"Add a file or sheet of that name, or set system.{table.name}."
         cure = cure if place else f"Set system.tables or system.{table.name}."
+        if books := [name for name in spare.values() if name.lower().endswith(WORKBOOK_SUFFIXES)]:
+            cure = f"If it is a sheet of {books[0]}, set system.tables to that file. Otherwise add {table.name}.csv."
         raise InputError(Fault(f"is missing. {hint or cure}", place, table=table.name))
     sheet = from_inline([], table)
     sheet.warnings += [Fault(f"is not there, so it is taken as empty. {hint}", place, table=table.name) for _ in near]
