@@ -292,7 +292,7 @@ class AdequacyProblem(SampledProblem):
             hour, where = states.hour[worst], where + (f" and {len(buses) - 5} more" if len(buses) > 5 else "")
         if shed > FAILURE_MW:
             when = f"in hour {grid.hours[hour]}" if len(grid.hours) > 1 else "at all times"
-            needed = ["generators", "branches"][: 1 + (self.spec.system.network and len(grid.buses) > 1)]
+            needed = ["generators", "branches"] if self.spec.system.network and len(grid.buses) > 1 else ["generators"]
             absent = [f"The table {name} is missing or empty." for name in needed if not len(self.spec.tables[name])]
             cure = " ".join(absent) or "Check the loads, capacities and ratings, and that every load is connected."
             yield f"The system sheds load with everything up: {shed:,.5g} MW {when}, {where}. {cure}"

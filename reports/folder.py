@@ -85,10 +85,15 @@ def _metrics(result: Result) -> pd.DataFrame:
 
 def _row(result: Result, entry: Mapping[str, Any]) -> dict[str, Any]:
     errors = {f"{name}_error": error for name, error in entry["standard_errors"].items()}
-    return {"plan": describe(result, entry["plan"]), **entry["metrics"], **errors, "whole_plan": whole(entry["plan"])}
+    return {
+        "plan": describe(result, entry["plan"]),
+        **entry["metrics"],
+        **errors,
+        "whole_plan": whole_plan(entry["plan"]),
+    }
 
 
-def whole(plan: Mapping[str, Any] | None) -> str:
+def whole_plan(plan: Mapping[str, Any] | None) -> str:
     """A plan in one cell, since its description may be cut short."""
     text = "" if plan is None else as_typed(plan)
     return text if len(text) <= LONGEST_CELL else "Too long for a cell: see result.json."

@@ -1,6 +1,5 @@
 """The HTML page: one file that needs no server and no network."""
 
-import json
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any
@@ -110,7 +109,7 @@ def _choice(result: Result, entry: Mapping[str, Any]) -> dict[str, Any]:
         for name, value in entry["metrics"].items()
         if value is not None
     ]
-    plan = json.dumps(entry["plan"], ensure_ascii=False)
+    plan = as_typed(entry["plan"])
     plan = plan if len(plan) <= LONGEST_PLAN else f"{plan[:LONGEST_PLAN]} ... (whole in result.json)"
     return {
         "line": describe(result, entry["plan"]),

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..studies.sweep import Sweep
 from . import plots
-from .folder import whole, write_folder, write_report
+from .folder import whole_plan, write_folder, write_report
 from .page import provenance, render, settings_table
 from .parts import Chart, Listing, Part
 from .summary import describe
@@ -34,7 +34,7 @@ def _write(result: Sweep, folder: str | Path) -> list[Path]:
     page = render(_title(result), "sweep", sections, result.declared, result.warnings)
     points = result.tables["points"].copy()
     points.insert(len(result.vary) + 1, "plan", _plans(result), allow_duplicates=True)
-    points["whole_plan"] = [whole(point["plan"]) for point in result.points]
+    points["whole_plan"] = [whole_plan(point["plan"]) for point in result.points]
     tables = {"points": points, "settings": settings_table(result.settings)}
     return write_folder(Path(folder), result.to_dict(), page, tables)
 

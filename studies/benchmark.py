@@ -63,7 +63,7 @@ def benchmark(
     budget |= {"seconds": section.seconds}  # type: ignore[dict-item]
     record = inputs(study)
     asked = record | {"settings": record["settings"] | {"solver": None, "title": ""}}
-    question = identity([asked, behavior(problem)], type(problem))
+    question = identity([asked, behavior(problem, out)], type(problem))
 
     tasks = {question: partial(trials.reference, problem)} if exact.can_prove(problem) else {}
     names: dict[str, dict[int, str]] = {label: {} for label in entrants}

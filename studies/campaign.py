@@ -92,9 +92,12 @@ def inputs(study: "Study") -> dict[str, Any]:
     return {"settings": settings, "digest": digest(study.problem.spec.tables), "versions": dict(versions())}
 
 
-def behavior(problem: PlanningProblem) -> Any:
-    """What a user's own question makes of a few plans, since that may rest on more than its class's file."""
-    if type(problem).__module__.startswith("relplan."):
+def behavior(problem: PlanningProblem, out: str | Path | None) -> Any:
+    """What a user's own question makes of a few plans, since that may rest on more than its class's file.
+
+    It costs evaluations, so it is asked only where runs are saved under `out`.
+    """
+    if out is None or type(problem).__module__.startswith("relplan."):
         return None
     X = np.random.default_rng(0).integers(problem.xl, problem.xu + 1, (4, problem.n_var))
     try:

@@ -179,10 +179,11 @@ def _names(settings: Mapping[str, Any], key: str) -> list[str]:
     if section != "limits" or not name or "question" not in settings:
         return [key]
     faults: list[Fault] = []
-    metric = find_metric(name, problem_class(str(settings["question"])).metrics, key, faults)
-    if metric or name in settings.get("limits", {}):
-        return [f"limits.{word}" for word in (metric.names if metric else [name])]
-    raise InputError(*faults)
+    if metric := find_metric(name, problem_class(str(settings["question"])).metrics, key, faults):
+        return [f"limits.{word}" for word in metric.names]
+    if name not in settings.get("limits", {}):  # a misspelled limit that is there can still be taken out
+        refuse(faults)
+    return [key]
 
 
 def _working(jobs: int | None) -> Any:

@@ -52,12 +52,14 @@ def sweep(
     solver = None if "solver.name" in values else solver
     if isinstance(solver, Algorithm):
         cure = "does not reach an algorithm that is given as an object. Name the solver, or benchmark several objects."
-        own = {key for key in values if key.startswith("solver.")} - {"solver.evaluations", "solver.seconds"}
-        refuse(Fault(cure, key=key) for key in values if key in own)
+        budgets = ("solver.evaluations", "solver.seconds")
+        refuse(Fault(cure, key=key) for key in values if key.startswith("solver.") and key not in budgets)
     changes = [dict(zip(values, point, strict=True)) for point in product(*values.values())]
     studies = _checked(study, changes, solver, optimize)
 
-    names = [identity([inputs(each), behavior(each.problem), optimize], type(each.problem), solver) for each in studies]
+    names = [
+        identity([inputs(each), behavior(each.problem, out), optimize], type(each.problem), solver) for each in studies
+    ]
     tasks = {name: partial(_point, each, solver, optimize) for name, each in zip(names, studies, strict=True)}
     campaign = Campaign(tasks, out)
     campaign.run(scheduler, maybe_quick=not optimize)

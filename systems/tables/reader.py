@@ -13,7 +13,7 @@ import pandas as pd
 from ..errors import SHOWN, Fault, InputError, refuse
 from .cells import Cells, Converter
 from .delimited import from_delimited
-from .files import WORKBOOK_SUFFIXES, locate, read_bytes, shown, table_files
+from .files import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, locate, read_bytes, shown, table_files
 from .schema import REQUIRED, Column, Rows, Table
 from .sheet import MOST_MEGABYTES, Sheet, check_length, from_frame, from_inline
 from .text import as_word, decode, looks_garbled, tidy
@@ -51,7 +51,7 @@ def read_tables(declared: Sequence[Table], system: Mapping[str, object], folder:
 
 
 def _stem(name: str) -> str:
-    return as_word(Path(name).stem if name.lower().endswith((".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)) else name)
+    return as_word(Path(name).stem if name.lower().endswith(TEXT_SUFFIXES + WORKBOOK_SUFFIXES) else name)
 
 
 def _shelf(name: object, folder: Path) -> tuple[str | None, Shelf]:
