@@ -137,7 +137,11 @@ class PlanningProblem(Problem):
     def _state(self, spec: Spec) -> None:
         cure = f"must have one number for each of the {len(self.years)} years, or be one number for all."
         refuse(
-            Fault(cure, key=" or ".join(f"limits.{word}" for word in self.declared[name].names), value=list(bound))
+            Fault(
+                cure + "".join(f" It may be written as limits.{alias}." for alias in self.declared[name].aliases),
+                key=f"limits.{name}",
+                value=list(bound),
+            )
             for name, bound in spec.limits.items()
             if isinstance(bound, tuple) and len(bound) != len(self.years)
         )

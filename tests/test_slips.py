@@ -34,6 +34,12 @@ def test_a_limit_is_removed_by_either_name(written, removed):
     assert study.with_settings({f"limits.{removed}": None}).problem.limits == {}
 
 
+def test_the_fault_of_a_limit_with_two_names_has_one_key():
+    with pytest.raises(InputError, match=r"limits\.fec") as refused:
+        Study.load("maintenance-30", {"limits.fec": [1, 1]})
+    assert refused.value.faults[0].key == "limits.saifi"
+
+
 def test_removing_a_misspelled_limit_is_refused():
     with pytest.raises(InputError, match="'fce' is not a metric"):
         Study.load("maintenance-30", {"limits.fce": None})
