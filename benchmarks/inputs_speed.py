@@ -17,7 +17,7 @@ from harness import Row, in_turns, seconds
 from made_up.inputs import bdgd_chain, matpower_ring, opendss_feeder, write_gdb
 from relplan.evaluators.runtime import using
 from relplan.studies import Study
-from relplan.systems.devices.tables import SECTIONS
+from relplan.systems.descriptions.devices.tables import SECTIONS
 from relplan.systems.importers import from_file
 from relplan.systems.importers.opendss_script import Script, engine
 from relplan.systems.tables import read_tables

@@ -14,7 +14,7 @@ from ..evaluators.adequacy.methods import YEAR_CLASSES, Conditional, Importance,
 from ..evaluators.adequacy.screen import FAILURE_MW, screen_for
 from ..evaluators.adequacy.states import States
 from ..evaluators.estimates import ratio
-from ..systems.adequacy import TABLES, GridSettings, build_grid
+from ..systems.descriptions.adequacy import TABLES, GridSettings, build_grid
 from ..systems.errors import Fault, refuse, suggest
 from ..systems.settings import Amount, Settings, parse
 from .base import GENE, Assessment, Measures, Plan

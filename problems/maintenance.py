@@ -8,8 +8,8 @@ import pandas as pd
 from pydantic import Field
 
 from ..evaluators.maintenance.outcomes import CORRECTIVE, FEC, SPENDING, Assets, outcomes
+from ..systems.descriptions.maintenance import TABLES, Inventory, action_name
 from ..systems.errors import SHOWN, Fault, refuse, suggest
-from ..systems.maintenance import TABLES, Inventory, action_name
 from ..systems.settings import Fraction, Horizon, Settings, Whole
 from .base import GENE, Assessment, Measures, Plan, PlanningProblem
 from .metrics import MONEY, Metric

@@ -14,11 +14,11 @@ from pydantic import Field
 from ..evaluators.estimates import ratio
 from ..evaluators.spares import markov, poisson
 from ..evaluators.spares.tallies import ENERGY, FIRST_OUTAGE, HOURS, OUTAGES, REPAIRED, SCRAPPED
+from ..systems.descriptions.spares import MOST_UNITS, TRANSFORMERS, FleetSettings, build_fleet
 from ..systems.errors import Fault, refuse
 from ..systems.settings import HOURS_PER_YEAR, Amount, Count, Fraction, Positive, Settings, Whole, parse
-from ..systems.spares import MOST_UNITS, TRANSFORMERS, FleetSettings, build_fleet
 from .base import GENE, Assessment, Measures, Plan
-from .finance import annuity
+from .finance import present_worth_factor
 from .metrics import MONEY, Metric
 from .sampled import Estimate, Sample, SampledProblem
 from .spec import Spec
@@ -93,8 +93,8 @@ class SparesProblem(SampledProblem):
 
         costs, index = spec.costs, np.arange(fleet.years)
         paid_until = np.minimum(fleet.years, index + costs.amortization_years)
-        share = annuity(costs.interest, paid_until) - annuity(costs.interest, index)
-        share *= (1 + costs.upkeep) / annuity(costs.interest, costs.amortization_years)
+        share = present_worth_factor(costs.interest, paid_until) - present_worth_factor(costs.interest, index)
+        share *= (1 + costs.upkeep) / present_worth_factor(costs.interest, costs.amortization_years)
         self.unit_cost = np.outer([getattr(costs, item) or 0.0 for item in ITEMS], share)  # items × years
         discount = (1 + costs.interest * costs.discount_interruptions) ** -(index + 1.0)
         self.energy_cost = (costs.energy_per_mwh + costs.interruption_per_mwh) * discount  # of a MWh, by year

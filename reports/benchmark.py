@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..studies.benchmark import Benchmark
-from ..studies.ranking import LEVEL
+from ..studies.lab.benchmark import Benchmark
+from ..studies.lab.rank_tests import LEVEL
 from . import plots
 from .folder import write_folder, write_report
 from .page import provenance, render, settings_table

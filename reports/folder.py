@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from ..studies import Result
-from ..studies.result import as_json
+from ..studies.results.result import as_json
 from ..systems.files import replacing
 from ..systems.tables import as_word, write_csv
 from .page import result_page, settings_table

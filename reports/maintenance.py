@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ..studies import Result
-from ..systems.maintenance import NONE
+from ..systems.descriptions.maintenance import NONE
 from . import plots
 from .parts import Chart, Listing, Part
 from .words import count, number

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..problems.metrics import Metric
 from ..studies import Result
-from ..studies.result import Document
+from ..studies.results.result import Document
 from . import plots
 from .charts import front_chart, search_chart
 from .parts import Chart, Listing, Part

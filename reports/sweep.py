@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..studies.sweep import Sweep
+from ..studies.lab.sweep import Sweep
 from . import plots
 from .folder import whole_plan, write_folder, write_report
 from .page import provenance, render, settings_table

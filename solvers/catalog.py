@@ -12,10 +12,10 @@ from ..evaluators import runtime
 from ..problems.base import PlanningProblem
 from ..systems.errors import Fault, InputError, suggest
 from ..systems.settings import Settings, parse
-from .exact import check_exact, is_quick, prover, solve_exactly
-from .heuristic import run_algorithm
+from .exact.solver import check_exact, is_quick, prover, solve_exactly
+from .heuristics.running import run_algorithm
+from .heuristics.search import Search
 from .outcome import Budget, Found
-from .search import Search
 
 BACKSTOP = 100.0  # seconds of search for `auto`, which leaves time to score its plans within two minutes
 
@@ -27,7 +27,7 @@ class Entry(NamedTuple):
 
     def load(self) -> Any:
         module, name = self.algorithm.split(":")
-        return getattr(import_module(f".{module}", __package__), name)
+        return getattr(import_module(f".heuristics.{module}", __package__), name)
 
 
 SOLVERS = {
@@ -37,11 +37,11 @@ SOLVERS = {
     "clonal": Entry("clonal selection", "clonal:ClonalSelection"),
     "dfs-sa": Entry("depth-first search with annealing", "annealing:DepthFirstAnnealing"),
     "hybrid-ga": Entry("genetic algorithm with a construction and local search", "hybrid:HybridGA"),
-    "nsga2": Entry("pymoo's NSGA-II, for fronts", "stock:NSGA2", fronts=True),
-    "sms-emoa": Entry("pymoo's SMS-EMOA, for fronts", "stock:SMSEMOA", fronts=True),
-    "ga": Entry("pymoo's genetic algorithm, as a baseline", "stock:GA"),
-    "de": Entry("pymoo's differential evolution, as a baseline", "stock:DE"),
-    "pso": Entry("pymoo's particle swarm, as a baseline", "stock:PSO"),
+    "nsga2": Entry("pymoo's NSGA-II, for fronts", "pymoo_algorithms:NSGA2", fronts=True),
+    "sms-emoa": Entry("pymoo's SMS-EMOA, for fronts", "pymoo_algorithms:SMSEMOA", fronts=True),
+    "ga": Entry("pymoo's genetic algorithm, as a baseline", "pymoo_algorithms:GA"),
+    "de": Entry("pymoo's differential evolution, as a baseline", "pymoo_algorithms:DE"),
+    "pso": Entry("pymoo's particle swarm, as a baseline", "pymoo_algorithms:PSO"),
 }
 
 

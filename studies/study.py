@@ -18,12 +18,12 @@ from ..solvers.outcome import Budget
 from ..systems.errors import Fault, InputError, refuse, suggest
 from ..systems.settings import parse
 from . import file as study_file
-from .benchmark import Benchmark, Solvers, benchmark
-from .cluster import sampling_on
-from .record import record
-from .result import Interrupted, Result
-from .sweep import Sweep, sweep
-from .verdict import conclude, evaluation
+from .lab.benchmark import Benchmark, Solvers, benchmark
+from .lab.sweep import Sweep, sweep
+from .parallel.cluster import sampling_on
+from .results.record import record
+from .results.result import Interrupted, Result
+from .results.verdict import conclude, evaluation
 
 
 class Study:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...systems.adequacy import Grid
+from ...systems.descriptions.adequacy import Grid
 from ...systems.settings import HOURS_PER_YEAR
 from ..kernels import inlined, lean_kernel
 from ..streams import Key, branch, exponential, uniform

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...systems.adequacy import Grid
+from ...systems.descriptions.adequacy import Grid
 from ..kernels import inlined, lean_kernel
 from .screen import FAILURE_MW
 

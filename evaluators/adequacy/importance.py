@@ -11,7 +11,7 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from ...systems.adequacy import Grid
+from ...systems.descriptions.adequacy import Grid
 from .mixture import FORCED, NONE, Mixture
 from .screen import FAILURE_MW, Screen
 from .states import States

@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.core as pyo
 from highspy import HighsModelStatus
 
-from ...systems.adequacy import Grid
+from ...systems.descriptions.adequacy import Grid
 from ...systems.errors import SolverError
 from ..highs import Program
 from .network import typical_reactance

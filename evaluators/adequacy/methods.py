@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...systems.adequacy import Grid
+from ...systems.descriptions.adequacy import Grid
 from ..streams import Key
 from .chronology import Chronology
 from .mixture import Mixture

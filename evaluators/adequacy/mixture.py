@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...systems.adequacy import Grid
+from ...systems.descriptions.adequacy import Grid
 from ..kernels import inlined, lean_kernel
 from ..streams import Key, branch, exponential, uniform
 from .states import States, is_among, search

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...systems.adequacy import Grid
+from ...systems.descriptions.adequacy import Grid
 from ..kernels import inlined, step
 
 INDEX = np.uint32  # numba checks a signed index for wrapping around, at every use

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ...systems.adequacy import Grid
+from ...systems.descriptions.adequacy import Grid
 from ..kernels import inlined, lean_kernel
 from .bases import Pool, keep_basis, keep_face, new_pool
 from .dispatch import TOLERANCE, Dispatch, new_dispatch, shed_at

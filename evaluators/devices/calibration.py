@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...systems.devices.network import Failures, Network
+from ...systems.descriptions.devices.network import Failures, Network
 from ...systems.errors import refuse
 from ...systems.tables.schema import Rows
 from .indices import totals

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...systems.devices import Network
+from ...systems.descriptions.devices import Network
 
 INTERRUPTIONS, HOURS, ENERGY, COST = range(4)  # the first lanes; there is one of cost for each sector
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...systems.maintenance import Inventory
+from ...systems.descriptions.maintenance import Inventory
 from ..kernels import inlined, kernel, lean_kernel
 from ..runtime import current, slices, spread
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from ...systems.descriptions.spares import Fleet
 from ...systems.settings import HOURS_PER_YEAR
-from ...systems.spares import Fleet
 from ..kernels import inlined, kernel
 from .poisson import mean_load
 from .tallies import ENERGY, FIRST_OUTAGE, HOURS, OUTAGES, SCRAPPED, TALLIES

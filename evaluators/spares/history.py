@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...systems.spares import Duration, Shape
+from ...systems.descriptions.spares import Duration, Shape
 from ..kernels import inlined, step
 from ..streams import Key, branch, exponential, uniform
 

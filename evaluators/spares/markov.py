@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...systems.descriptions.spares import Fleet
 from ...systems.settings import HOURS_PER_YEAR
-from ...systems.spares import Fleet
 from .stationary import stationary
 from .tallies import ENERGY, FIRST_OUTAGE, HOURS, OUTAGES, REPAIRED, SCRAPPED, TALLIES
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...systems.descriptions.spares import Duration
 from ...systems.settings import HOURS_PER_YEAR
-from ...systems.spares import Duration
 from ..kernels import inlined, lean_kernel
 from ..streams import Key, branch
 from .heaps import exchange, settle

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...systems.descriptions.spares import Fleet
 from ...systems.settings import HOURS_PER_YEAR
-from ...systems.spares import Fleet
 from .tallies import ENERGY, FIRST_OUTAGE, HOURS, OUTAGES, SCRAPPED, TALLIES
 
 POINTS = 48  # midpoints in a year

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...systems.spares import Fleet
+from ...systems.descriptions.spares import Fleet
 from .history import Hazards, History
 from .period import Stations, Yard, simulate
 from .tallies import TALLIES

@@ -8,7 +8,7 @@ import pandas as pd
 from ...evaluators.devices import Merged, indices, load_points, merge
 from ...evaluators.devices.indices import totals
 from ...evaluators.devices.tree import COST, ENERGY, HOURS, INTERRUPTIONS
-from ...systems.devices.network import Failures, Network
+from ...systems.descriptions.devices.network import Failures, Network
 from ..base import GENE, Assessment
 from .plans import TIE, Prices
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...evaluators.devices.tree import below
-from ...systems.devices import Network
+from ...systems.descriptions.devices import Network
 from ...systems.errors import Fault, refuse, suggest
 from .plans import TIE, Additions, known_item, locate_positions, read_additions
 from .settings import Options

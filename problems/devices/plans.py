@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...evaluators.devices import Choices
-from ...systems.devices import Network
+from ...systems.descriptions.devices import Network
 from ...systems.errors import SHOWN, Fault, suggest
-from ..finance import annuity
+from ..finance import present_worth_factor
 from .settings import Costs
 
 TIE = "tie"
@@ -93,7 +93,7 @@ class Prices:
         self.of_tie = np.where(np.isnan(network.ties.cost), given.get(TIE, np.nan), network.ties.cost)
         known = costs.interest is not None and costs.amortization_years is not None
         # The present value of 1 a year over the amortization period, and the yearly cost of 1 of capital.
-        self.annuity = float(annuity(given["interest"], given["amortization_years"])) if known else None
+        self.annuity = float(present_worth_factor(given["interest"], given["amortization_years"])) if known else None
         self.yearly = (1 + costs.upkeep) / self.annuity if self.annuity else 0.0
 
     def lacking(self, kinds: np.ndarray, ties: np.ndarray, buyer: str) -> list[Fault]:

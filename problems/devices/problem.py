@@ -7,7 +7,7 @@ import numpy as np
 
 from ...evaluators.devices import INDICES, Merged, calibrate, indices, merge
 from ...evaluators.devices.series import Series, count_crowded, series_of
-from ...systems.devices import TABLES, NetworkSettings, read_network
+from ...systems.descriptions.devices import TABLES, NetworkSettings, read_network
 from ...systems.errors import Fault, InputError, refuse
 from ...systems.settings import HOURS_PER_YEAR
 from ..base import GENE, Assessment, Measures, Plan, PlanningProblem

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..adequacy import TABLES
+from ..descriptions.adequacy import TABLES
 from ..errors import Fault, InputError
 from ..tables import read_tables
 from .imported import Account, Imported, counted, distinct, rounded

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from itertools import pairwise
 
-from relplan.systems.devices.damage import BUILT_IN, MINUTES
+from relplan.systems.descriptions.devices.damage import BUILT_IN, MINUTES
 
 TIE = None  # in the place of a position, on a link
 KINDS = {

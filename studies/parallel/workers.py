@@ -1,0 +1,114 @@
+"""Doing many independent tasks: here, on local processes, or on a cluster. One that fails does not lose the others."""
+
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from typing import Any, NamedTuple
+
+from ... import __version__
+from ...evaluators import runtime
+from ...systems.errors import InputError, SolverError
+from ...systems.files import deaf_to_ctrl_c
+
+Task = Callable[[], Any]
+Outcomes = Iterator[tuple[str, Any]]  # a task's name and its value or `Failure`, as each ends
+
+WORTH_PROCESSES = 4.0  # seconds of work left, under which starting processes would take longer than doing it
+TRIES = 2  # for a task whose process dies
+
+
+class Failure(NamedTuple):
+    message: str
+
+
+def attempt(task: Task, jobs: int = 1) -> Any:
+    try:
+        with runtime.using(jobs=jobs, watcher=runtime.Watcher()):
+            return task()
+    except (InputError, SolverError) as error:
+        return Failure(str(error))
+    except Exception as error:
+        return Failure(f"{type(error).__name__}: {error}")
+
+
+def pack(task: Callable[..., Any]) -> bytes:
+    """A task with all that it needs, the classes of a user's script included."""
+    import cloudpickle
+
+    try:
+        return cloudpickle.dumps(task)
+    except Exception as error:
+        cure = "Leave open files and the like out of your classes, or use one job and no scheduler."
+        raise InputError(f"The work cannot be sent to another process: {error}. {cure}") from None
+
+
+def attempt_packed(packed: bytes, version: str = __version__) -> Any:
+    import cloudpickle
+
+    if version != __version__:
+        return Failure(f"A worker has relplan {__version__}, not {version}. Install the same on every machine.")
+    return attempt(lambda: cloudpickle.loads(packed)())
+
+
+def locally(tasks: Mapping[str, Task], maybe_quick: bool = False) -> Outcomes:
+    """On one process for each job. Tasks that may be quick begin here, to see whether they are."""
+    waiting, jobs = deque(tasks), runtime.current().jobs
+    started, done = time.monotonic(), 0
+    while waiting:
+        left = (time.monotonic() - started) / max(done, 1) * len(waiting)
+        if min(jobs, len(waiting)) > 1 and not (maybe_quick and left < WORTH_PROCESSES):
+            yield from _on_processes(tasks, waiting, jobs)
+        else:
+            name, done = waiting.popleft(), done + 1
+            yield name, attempt(tasks[name], jobs if maybe_quick else 1)
+
+
+def _on_processes(tasks: Mapping[str, Task], waiting: deque[str], jobs: int) -> Outcomes:
+    """Each process is a pool of its own, so that its death touches no other's task."""
+    from loky import BrokenProcessPool, ProcessPoolExecutor
+
+    idle: list[Any] = []
+    busy: dict[Future[Any], tuple[str, Any]] = {}
+    tries: Counter[str] = Counter()
+    try:
+        while waiting or busy:
+            while waiting and len(busy) < jobs:
+                packed = pack(tasks[name := waiting.popleft()])
+                with deaf_to_ctrl_c():  # a new process inherits this, and so is deaf even while it starts
+                    pool = idle.pop() if idle else ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),))
+                    busy[pool.submit(attempt_packed, packed)] = name, pool
+            for future in wait(busy, timeout=0.5, return_when=FIRST_COMPLETED).done:
+                name, pool = busy.pop(future)
+                tries[name] += 1
+                if not isinstance(error := future.exception(), BrokenProcessPool):
+                    idle.append(pool)
+                    yield name, Failure(repr(error)) if error else future.result()
+                elif tries[name] < TRIES:
+                    waiting.appendleft(name)
+                else:
+                    yield name, Failure(f"Its process died {TRIES} times. It may need more memory: try fewer jobs.")
+    finally:
+        with deaf_to_ctrl_c():
+            for pool in idle:
+                pool.shutdown(wait=False)
+            for _, pool in busy.values():
+                pool.shutdown(kill_workers=True)
+
+
+def _serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does."""
+
+    def follow() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    multiprocessing.set_start_method(None, force=True)  # under loky's, a lock of Pyomo's is reported as a leak
+    if os.name == "posix":
+        threading.Thread(target=follow, daemon=True).start()
