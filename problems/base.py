@@ -13,7 +13,7 @@ from ..systems.errors import Fault, InputError, refuse
 from ..systems.settings import Settings
 from ..systems.tables import Table
 from . import questions
-from .metrics import Metric
+from .metrics import Metric, ResultColumn
 from .spec import Limits, Spec
 
 GENE = np.int32
@@ -46,6 +46,7 @@ class PlanningProblem(Problem):
 
     question: ClassVar[str]
     metrics: ClassVar[tuple[Metric, ...]]
+    result_columns: ClassVar[tuple[ResultColumn, ...]] = ()  # of the result's tables, where they are not metrics
     tables: ClassVar[tuple[Table, ...]] = ()
     System: ClassVar[type[Settings]] = Settings
     Costs: ClassVar[type[Settings]] = Settings
@@ -67,6 +68,7 @@ class PlanningProblem(Problem):
         self.years = list(years)
         self.declared = {metric.name: metric for metric in self.metrics}
         self.warnings = [warning for rows in spec.tables.values() for warning in rows.warnings]
+        self.warnings += spec.account.warnings
         self._state(spec)
 
     # What a question defines
@@ -91,6 +93,13 @@ class PlanningProblem(Problem):
         """Score one plan in full. Override it to add tables, which are wanted only with `detail`."""
         x = np.asarray(self.encode(plan), dtype=GENE)
         return Assessment(self.decode(x), {name: value[0] for name, value in self.measure(x[None]).items()})
+
+    def beyond_caps(self, plan: Plan) -> Mapping[str, Sequence[Plan]]:
+        """For each item of which `plan` buys all that `options.max` allows, a few promising plans with one more.
+
+        If one of them is better than the best plan of a run, the result says that the cap binds.
+        """
+        return {}
 
     def counts(self) -> dict[str, float]:
         """Figures that let a user check what was read."""

@@ -1,6 +1,7 @@
 """How a metric is declared. Validation, reports and the reference all read this."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 MONEY = "currency"  # the unit of whatever the study's prices are in
 MONEY_A_YEAR = f"{MONEY}/year"
@@ -35,3 +36,23 @@ class Metric:
     @property
     def title(self) -> str:
         return self.label or self.name.replace("_", " ").capitalize()
+
+
+@dataclass(frozen=True)
+class ResultColumn:
+    """A column of a result's tables, so that a report need not guess its heading and its unit from its name.
+
+    The declaration, or that of a metric, also serves the column's `_before`, `_after` and `_error` forms.
+
+    Attributes:
+        name: The column's name, in every table of the question that has it.
+        label: Its heading, without the unit.
+        kind: `id` is a user's own text, `word` one of relplan's fixed words, `label` a number that names something,
+            such as a year, and `share` a fraction from 0 to 1.
+        unit: As a metric's. Money is `currency` or `currency/year`.
+    """
+
+    name: str
+    label: str
+    kind: Literal["id", "word", "label", "flag", "count", "quantity", "share", "coordinate"]
+    unit: str = ""

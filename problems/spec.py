@@ -1,13 +1,14 @@
 """The validated settings and tables that a problem is built from."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 from pydantic import Field, TypeAdapter, ValidationError
 
+from ..systems.account import Account
 from ..systems.errors import Fault, InputError, refuse, suggest
 from ..systems.settings import Fraction, Number, PositiveCount, Settings, parse
 from ..systems.tables import Rows, read_tables
@@ -41,15 +42,17 @@ class Spec:
     limits: Limits
     plan: Mapping[str, Any]
     seed: int
+    account: Account = field(default_factory=Account)  # of the tables
 
 
 def build_problem(kind: "type[PlanningProblem]", sections: Any, folder: Path) -> "PlanningProblem":
     """Check the `sections` of a study against what a question declares, and report all their faults together."""
-    table_keys = ["tables", *(table.name for table in kind.tables)] if kind.tables else []
+    table_keys = ["tables", "columns", *(table.name for table in kind.tables)] if kind.tables else []
     keys = {key: value for key, value in sections.system.items() if key not in table_keys}
+    account = Account()
     readers: dict[str, Callable[[], Any]] = {
         "system": lambda: parse(kind.System, keys, "system", also=table_keys),
-        "tables": lambda: read_tables(kind.tables, sections.system, folder) if kind.tables else {},
+        "tables": lambda: read_tables(kind.tables, sections.system, folder, account) if kind.tables else {},
         "costs": lambda: parse(kind.Costs, sections.costs, "costs"),
         "options": lambda: parse(kind.Options, sections.options, "options"),
         "method": lambda: _method(sections.method, kind.methods),
@@ -66,7 +69,7 @@ def build_problem(kind: "type[PlanningProblem]", sections: Any, folder: Path) ->
     if len(parts) < len(readers):
         raise InputError(*faults)
     try:
-        problem = kind(Spec(**parts, plan=sections.plan, seed=sections.seed))  # type: ignore[call-arg]
+        problem = kind(Spec(**parts, plan=sections.plan, seed=sections.seed, account=account))  # type: ignore[call-arg]
     except InputError as error:
         raise InputError(*faults, *error.faults) from None
     refuse(faults)

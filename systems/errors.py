@@ -5,7 +5,10 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from itertools import islice
 
+from .messages import Message
+
 SHOWN = 25  # faults in one message; the error keeps all of them
+LONGEST_VALUE = 80  # characters of a wrong value that are quoted
 
 
 @dataclass(frozen=True)
@@ -21,13 +24,28 @@ class Fault:
     value: object = None
 
     def __str__(self) -> str:
-        named = {"table": self.table, "row": self.row, "column": self.column}
-        place = [self.file, self.key, *(f"{word} {part}" for word, part in named.items() if part is not None)]
-        where = ", ".join(part for part in place if part)
-        if self.value is not None:
-            shown = repr(self.value) if isinstance(self.value, str) else str(self.value)
-            where += f"{' = ' if where else ''}{shown if len(shown) <= 80 else shown[:77] + '...'}"
-        return f"{where}: {self.message}" if where else self.message
+        return str(self._as_message())
+
+    def _as_message(self) -> Message:
+        place = [part for part in (self.file, self.key) if part]
+        if self.table is not None:
+            place.append(Message("table {table}", table=self.table))
+        if self.row is not None:
+            place.append(Message("row {row}", row=self.row))
+        if self.column is not None:
+            place.append(Message("column {column}", column=self.column))
+        if self.value is None:
+            return Message("{place}: {text}" if place else "{text}", place=place, text=self.message)
+        value = repr(self.value) if isinstance(self.value, str) else str(self.value)
+        if len(value) > LONGEST_VALUE:
+            value = value[: LONGEST_VALUE - 3] + "..."
+        template = "{place} = {value}: {text}" if place else "{value}: {text}"
+        return Message(template, place=place, value=value, text=self.message)
+
+
+def as_warning(fault: Fault) -> Message:
+    """A doubt about one place in the input, which does not stop the work. Its `message` should be a `Message`."""
+    return fault._as_message()
 
 
 class InputError(ValueError):

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ..account import Account
 from ..errors import SHOWN, Fault, InputError, refuse
 from .cells import Cells, Converter
 from .delimited import from_delimited
@@ -22,7 +23,9 @@ from .workbooks import Workbook, is_workbook
 Shelf = dict[str, Callable[[Table], Sheet]]  # the files of a folder or the sheets of a workbook, by name
 
 
-def read_tables(declared: Sequence[Table], system: Mapping[str, object], folder: Path) -> dict[str, Rows]:
+def read_tables(
+    declared: Sequence[Table], system: Mapping[str, object], folder: Path, account: Account | None = None
+) -> dict[str, Rows]:
     """Every declared table, from a study's `[system]` section. Paths are relative to `folder`.
 
     `tables` names a folder, a workbook or a bundled system. A table under its own name wins over that, and is a

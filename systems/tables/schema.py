@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import SHOWN, Fault, suggest
+from ..errors import SHOWN, Fault, as_warning, suggest
+from ..messages import Message, plural
 
 REQUIRED: Any = object()
 
@@ -30,6 +31,9 @@ class Column:
     unique: bool = False
     word: bool = False  # text that is matched like a fixed word: "Remote switch" reads as "remote_switch"
     also_called: tuple[str, ...] = ()  # headers that are not read, but get a warning where this column is absent
+    portuguese: tuple[str, ...] = ()  # headers that are read as this column, in any case and with or without accents
+    portuguese_words: tuple[tuple[str, str], ...] = ()  # pairs of a cell's Portuguese word and ours
+    unit: str = ""  # that a header may state in brackets: MW, kW, km, h, min, years, 1/year, pu, currency
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,7 @@ class Table:
     columns: tuple[Column, ...]
     optional: bool = False
     others: Column | None = None
+    portuguese: tuple[str, ...] = ()  # other names of its file or sheet
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +78,16 @@ class Rows:
         """The same fault in each row where `wrong` is true."""
         indices = np.flatnonzero(wrong)
         return [self.fault(index, column, message) for index in indices[:SHOWN]] + self._rest(len(indices), column)
+
+    def doubts(self, doubtful: np.ndarray, column: str, message: Message) -> list[Message]:
+        """One warning for all the rows where `doubtful` is true, which names the first. None if there are none."""
+        indices = np.flatnonzero(doubtful)
+        if not len(indices):
+            return []
+        if others := len(indices) - 1:
+            rest = plural("The same holds for 1 more row.", "The same holds for {count:,} more rows.", others)
+            message = Message("{first} {rest}", first=message, rest=rest)
+        return [as_warning(self.fault(int(indices[0]), column, message))]
 
     def locate(self, column: str, ids: Iterable[str], what: str, faults: list[Fault]) -> np.ndarray:
         """The place in `ids` of each reference in `column`, or -1. One to nothing is added to `faults`."""
