@@ -23,9 +23,11 @@ _IDS = ("BUS_I", "BUS_AREA", "GEN_BUS", "F_BUS", "T_BUS")
 _ISOLATED = 4
 
 
-def from_matpower(path: str | Path) -> Imported:
+def from_matpower(path: str | Path, *, question: str | None = None) -> Imported:
     """Import a MATPOWER case (`.m`) as an `adequacy` study."""
     path, account = existing(path), Account()
+    if question not in (None, "adequacy"):
+        raise InputError(Fault("has no lengths, devices or customers, so it gives adequacy only.", shown(path)))
     case = Case(decode(read_bytes(path, MOST_MEGABYTES), shown(path)), shown(path))
     bus, gen, branch, dcline = (_matrix(case, name) for name in _USED)
     _check_buses(case.file, bus, {"gen": gen[["GEN_BUS"]], "branch": branch[["F_BUS", "T_BUS"]]})

@@ -37,7 +37,13 @@ class _Branch:
         return self.in_service and not self.open_at
 
 
-def from_pandapower(net: str | Path | Mapping[str, Any], *, faults_per_km: float | None = None) -> Imported:
+def from_pandapower(
+    net: str | Path | Mapping[str, Any],
+    *,
+    faults_per_km: float | None = None,
+    question: str | None = None,
+    transformer_fuses: bool = False,
+) -> Imported:
     """Import a pandapower `net`, or the path of its JSON. `faults_per_km` sets the rates of a radial one's lines."""
     typical.check_rate(faults_per_km)
     if isinstance(net, Mapping):
@@ -53,7 +59,7 @@ def from_pandapower(net: str | Path | Mapping[str, Any], *, faults_per_km: float
         closed = merge_parallel([replace(branch.link) for branch in branches if branch.closed], Account())
         sources = _substations(branches, [grid.bus for grid in grids])
         beyond = [link for link in closed if not {link.a, link.b} <= set(sources)]
-        if beyond and sources and not loops(beyond, sources):
+        if question == "devices" or (question is None and beyond and sources and not loops(beyond, sources)):
             return _radial(tables, branches, sources, loads, faults_per_km, account)
         return _meshed(tables, branches, grids, loads, account)
     except InputError:
