@@ -2,7 +2,7 @@
 
 import math
 from calendar import month_name
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations_with_replacement
 from typing import Annotated, Any
@@ -24,6 +24,7 @@ from .sampled import Estimate, Sample, SampledProblem
 from .spec import Spec
 
 ITEMS = ("spare", "mobile")
+YEARS_TRIED = 4  # for one more unit than a cap allows
 
 
 class Costs(Settings):
@@ -128,6 +129,20 @@ class SparesProblem(SampledProblem):
             each.append(np.stack([(when == year).sum(axis=1) for year in range(never)], axis=1))
         spares, mobiles = each
         return np.hstack([np.repeat(spares, len(mobiles), axis=0), np.tile(mobiles, (len(spares), 1))]).astype(GENE)
+
+    def beyond_caps(self, plan: Plan) -> Mapping[str, Sequence[Plan]]:
+        """One more of each item that is at its cap, in a few years from the earliest allowed to the last.
+
+        An item with a cap of 0 was left out on purpose, so it is not tried.
+        """
+        years = np.array(self.years)[self.bought(self.xu)[0].any(axis=0)]
+        beyond = {}
+        for item, cap in zip(ITEMS, self.caps, strict=True):
+            bought = list(plan.get(item, ()))
+            if 0 < cap <= len(bought):
+                tried = np.unique(years[np.linspace(0, len(years) - 1, YEARS_TRIED).round().astype(int)])
+                beyond[item] = [{**plan, item: sorted([*bought, year])} for year in tried.tolist()]
+        return beyond
 
     def counts(self) -> dict[str, float]:
         fleet = self.fleet

@@ -9,44 +9,132 @@ from ..errors import Fault, refuse
 from ..tables.schema import Column, Rows, Table
 
 NONE = "none"
+NONE_IN_PORTUGUESE = ("nenhuma", "nenhum", "nada", "sem manutenção", "sem manutencao")
+
+_SECTION = ("seção", "secção", "trecho", "bloco")
+_TYPE = ("tipo", "tipo de equipamento")
 
 SECTIONS = Table(
     "sections",
     "The parts of the network that one protective device cuts off.",
     (
-        Column("section", str, "Its id.", unique=True),
-        Column("parent", str, "The section that feeds it. Empty at a feeder's head.", default=None),
-        Column("customers", int, "Customers of the section itself, without those below it.", minimum=0),
-        Column("base_failure_rate", float, "Failures a year that no maintenance changes.", minimum=0),
+        Column("section", str, "Its id.", unique=True, portuguese=_SECTION),
+        Column(
+            "parent",
+            str,
+            "The section that feeds it. Empty at a feeder's head.",
+            default=None,
+            portuguese=(
+                "pai",
+                "montante",
+                "a montante",
+                "seção pai",
+                "trecho pai",
+                "seção a montante",
+                "trecho a montante",
+            ),
+        ),
+        Column(
+            "customers",
+            int,
+            "Customers of the section itself, without those below it.",
+            minimum=0,
+            portuguese=(
+                "clientes",
+                "consumidores",
+                "número de clientes",
+                "número de consumidores",
+                "unidades consumidoras",
+                "ucs",
+            ),
+        ),
+        Column(
+            "base_failure_rate",
+            float,
+            "Failures a year that no maintenance changes.",
+            minimum=0,
+            unit="1/year",
+            portuguese=("taxa de falha base", "taxa de falhas base", "taxa de falha básica", "taxa base"),
+        ),
     ),
+    portuguese=("seções", "secções", "trechos", "blocos"),
 )
 EQUIPMENT = Table(
     "equipment",
     "The pieces that can be maintained.",
     (
-        Column("equipment", str, "Its id.", unique=True),
-        Column("section", str, "The section that its failure interrupts."),
-        Column("type", str, "Its row in `types`."),
-        Column("failure_rate", float, "Failures a year, before the first year.", minimum=0),
+        Column("equipment", str, "Its id.", unique=True, portuguese=("equipamento", "código do equipamento", "código")),
+        Column("section", str, "The section that its failure interrupts.", portuguese=_SECTION),
+        Column("type", str, "Its row in `types`.", portuguese=_TYPE),
+        Column(
+            "failure_rate",
+            float,
+            "Failures a year, before the first year.",
+            minimum=0,
+            unit="1/year",
+            portuguese=("taxa de falha", "taxa de falhas", "taxa falha", "taxa de falha inicial"),
+        ),
     ),
+    portuguese=("equipamentos", "ativos"),
 )
 TYPES = Table(
     "types",
     "The types of equipment.",
     (
-        Column("type", str, "Its name.", unique=True),
-        Column("corrective_cost", float, "The cost of one failure.", minimum=0),
+        Column("type", str, "Its name.", unique=True, portuguese=_TYPE),
+        Column(
+            "corrective_cost",
+            float,
+            "The cost of one failure.",
+            minimum=0,
+            unit="currency",
+            portuguese=(
+                "custo corretivo",
+                "custo da corretiva",
+                "custo de manutenção corretiva",
+                "custo da falha",
+                "custo por falha",
+            ),
+        ),
     ),
+    portuguese=("tipos", "tipos de equipamento", "tipos de equipamentos"),
 )
 ACTIONS = Table(
     "actions",
     "What can be done in a year to a piece of each type. Every type needs the action `none`.",
     (
-        Column("type", str, "The type that it applies to."),
-        Column("action", str, "Its name. `none` is doing nothing."),
-        Column("cost", float, "The cost of doing it once.", minimum=0),
-        Column("rate_multiplier", float, "This year's failure rate over last year's.", minimum=0, maximum=100),
+        Column("type", str, "The type that it applies to.", portuguese=_TYPE),
+        Column(
+            "action",
+            str,
+            "Its name. `none` is doing nothing.",
+            portuguese=("ação", "ação de manutenção", "manutenção", "serviço"),
+            portuguese_words=tuple((word, NONE) for word in NONE_IN_PORTUGUESE),
+        ),
+        Column(
+            "cost",
+            float,
+            "The cost of doing it once.",
+            minimum=0,
+            unit="currency",
+            portuguese=("custo", "custo da ação", "custo preventivo", "custo de manutenção preventiva", "preço"),
+        ),
+        Column(
+            "rate_multiplier",
+            float,
+            "This year's failure rate over last year's.",
+            minimum=0,
+            maximum=100,
+            unit="pu",
+            portuguese=(
+                "multiplicador",
+                "multiplicador da taxa",
+                "multiplicador da taxa de falha",
+                "fator multiplicador",
+            ),
+        ),
     ),
+    portuguese=("ações", "ações de manutenção", "manutenções", "serviços"),
 )
 TABLES = (SECTIONS, EQUIPMENT, TYPES, ACTIONS)
 
@@ -107,8 +195,8 @@ class Inventory:
 
 
 def action_name(text: str) -> str:
-    """Actions are the user's own names, but for `none`, which may come in any letter case."""
-    return NONE if text.lower() == NONE else text
+    """Actions are the user's own names, but for `none`, which may come in any letter case or in Portuguese."""
+    return NONE if text.lower() in (NONE, *NONE_IN_PORTUGUESE) else text
 
 
 def _customers_served(sections: Rows, parent: np.ndarray, faults: list[Fault]) -> np.ndarray:

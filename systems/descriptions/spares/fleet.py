@@ -19,8 +19,15 @@ TRANSFORMERS = Table(
     "transformers",
     "The units in service. Each is one station.",
     (
-        Column("load_mw", float, "The mean load of each unit.", minimum=0),
-        Column("station", str, "A name.", default=None),
+        Column(
+            "load_mw",
+            float,
+            "The mean load of each unit.",
+            minimum=0,
+            unit="MW",
+            portuguese=("carga", "carga média", "carga mw", "carga média mw", "demanda", "demanda média", "demanda mw"),
+        ),
+        Column("station", str, "A name.", default=None, portuguese=("subestação", "se", "estação", "nome")),
         Column(
             "count",
             int,
@@ -28,15 +35,44 @@ TRANSFORMERS = Table(
             default=1,
             minimum=0,
             maximum=MOST_UNITS,
-            also_called=("quantity", "qty", "units", "quantidade"),
+            also_called=("quantity", "qty", "units"),
+            portuguese=("quantidade", "qtd", "qtde", "unidades", "número de unidades"),
         ),
         Column(
-            "age_years", float, "The age at the start of service in the study.", default=0.0, minimum=0, maximum=200
+            "age_years",
+            float,
+            "The age at the start of service in the study.",
+            default=0.0,
+            minimum=0,
+            maximum=200,
+            unit="years",
+            portuguese=("idade", "idade anos", "idade em anos"),
         ),
-        Column("start_year", int, "When a new station enters service; by default the first year.", default=None),
-        Column("load_transfer", bool, "Whether neighbors can pick up its load.", default=False),
-        Column("failure_rate", float, "Class 1 failures per year, in place of the fleet's.", default=None, minimum=0),
+        Column(
+            "start_year",
+            int,
+            "When a new station enters service; by default the first year.",
+            default=None,
+            portuguese=("ano de entrada", "ano de início", "ano inicial", "entrada em operação", "ano de energização"),
+        ),
+        Column(
+            "load_transfer",
+            bool,
+            "Whether neighbors can pick up its load.",
+            default=False,
+            portuguese=("transferência de carga", "transferência", "remanejamento de carga", "remanejamento"),
+        ),
+        Column(
+            "failure_rate",
+            float,
+            "Class 1 failures per year, in place of the fleet's.",
+            default=None,
+            minimum=0,
+            unit="1/year",
+            portuguese=("taxa de falha", "taxa de falhas", "taxa falha"),
+        ),
     ),
+    portuguese=("transformadores", "trafos", "subestações"),
 )
 
 
