@@ -62,7 +62,7 @@ def benchmark(
     entrants, seeds = _entrants(problem, solvers, dict(section.model_extra or {})), _seeds(seeds, problem.spec.seed)
     budget = {"evaluations": section.evaluations or (None if section.seconds else EVALUATIONS)}
     budget |= {"seconds": section.seconds}  # type: ignore[dict-item]
-    record = inputs(study)
+    record = inputs(problem, study._outline)
     asked = record | {"settings": record["settings"] | {"solver": None, "title": ""}}
     question = identity([asked, behavior(problem, out)], type(problem))
 

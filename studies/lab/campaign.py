@@ -11,21 +11,18 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import FunctionType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...evaluators import runtime
 from ...problems.base import PlanningProblem
 from ...systems.files import replacing
-from ..file import FORMAT
+from ..file import FORMAT, Outline
 from ..parallel.cluster import connected
 from ..parallel.workers import Failure, Task, locally
 from ..results.record import digest, resolved, versions
 from ..results.result import plain
-
-if TYPE_CHECKING:
-    from ..study import Study
 
 
 @dataclass
@@ -86,10 +83,10 @@ class Campaign:
             return None
 
 
-def inputs(study: "Study") -> dict[str, Any]:
+def inputs(problem: PlanningProblem, outline: Outline) -> dict[str, Any]:
     """What a run of the study depends on, as a result records it."""
-    settings = resolved(study.problem, study._outline)
-    return {"settings": settings, "digest": digest(study.problem.spec.tables), "versions": dict(versions())}
+    settings = resolved(problem, outline)
+    return {"settings": settings, "digest": digest(problem.spec.tables), "versions": dict(versions())}
 
 
 def behavior(problem: PlanningProblem, out: str | Path | None) -> Any:

@@ -58,7 +58,10 @@ def sweep(
     studies = _checked(study, changes, solver, optimize)
 
     names = [
-        identity([inputs(each), behavior(each.problem, out), optimize], type(each.problem), solver) for each in studies
+        identity(
+            [inputs(each.problem, each._outline), behavior(each.problem, out), optimize], type(each.problem), solver
+        )
+        for each in studies
     ]
     tasks = {name: partial(_point, each, solver, optimize) for name, each in zip(names, studies, strict=True)}
     campaign = Campaign(tasks, out)
@@ -77,7 +80,7 @@ def sweep(
         points,
         warnings=_warnings(points) + campaign.warnings(),
         run=run,
-        **inputs(study),
+        **inputs(study.problem, study._outline),
         declared=dict(study.problem.declared),
         tables={"points": _table(points)},
     )
