@@ -5,7 +5,6 @@ from numpy.random import Generator
 from pymoo.core.problem import Problem
 
 from ..problems.base import GENE
-from ..problems.questions import companion
 
 
 class Operators:
@@ -71,9 +70,3 @@ class Operators:
         length = ((room + 1.0) ** rng.random(len(rows))).astype(GENE)  # log-uniform: mostly short, sometimes far
         X[rows, genes] = now + way * length
         return way
-
-
-def operators_for(problem: Problem) -> Operators:
-    """The operators of the problem's question (`OPERATORS` in its module here), or else the general ones."""
-    module = companion(__package__, getattr(problem, "question", None))
-    return module.OPERATORS(problem) if module else Operators(problem)

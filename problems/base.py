@@ -12,7 +12,6 @@ from pymoo.core.problem import Problem
 from ..systems.errors import Fault, InputError, refuse
 from ..systems.settings import Settings
 from ..systems.tables import Table
-from . import questions
 from .metrics import Metric, ResultColumn
 from .spec import Limits, Spec
 
@@ -54,12 +53,18 @@ class PlanningProblem(Problem):
     methods: ClassVar[tuple[str, ...]] = ()
     solver: ClassVar[str] = "es"  # the question's own heuristic
 
+    # What a user's question supplies to the layers above. They travel with the class to worker processes.
+    own_operators: ClassVar[Any] = None  # a subclass of relplan.operators.Operators
+    own_proof: ClassVar[Any] = None  # a relplan.solvers.Proof
+    own_report: ClassVar[Any] = None  # a relplan.reports.Report
+
     method = "analytical"  # the one in use, once `auto` is settled
     noisy = False
 
     def __init_subclass__(cls) -> None:
-        if "question" in vars(cls):
-            questions.defined[cls.question] = cls
+        built_in = cls.__module__.startswith(f"{__package__}.")
+        if "question" in vars(cls) and not built_in:
+            USERS_QUESTIONS[cls.question] = cls
 
     def __init__(self, spec: Spec, xu: Any, xl: Any = 0, years: Sequence[int] = ()) -> None:
         """`xu` has the highest value of each gene. `years` labels the values of yearly metrics."""
@@ -197,6 +202,10 @@ class PlanningProblem(Problem):
     def shortlist(self, X: np.ndarray) -> np.ndarray:
         """The finalists of a search, best first. Without noise they are in order already."""
         return X
+
+
+# Each subclass outside this package that names a question enters itself.
+USERS_QUESTIONS: dict[str, type[PlanningProblem]] = {}
 
 
 def violation(G: np.ndarray) -> np.ndarray:

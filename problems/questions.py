@@ -1,31 +1,48 @@
-"""Finding a question's problem, and its module in any other layer, by its name."""
+"""The table of questions and their problems. Each is imported on first use, so a study loads no other question."""
 
-from importlib import import_module
-from importlib.util import find_spec
-from types import ModuleType
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 from ..systems.errors import Fault, InputError, suggest
-
-if TYPE_CHECKING:
-    from .base import PlanningProblem
-
-QUESTIONS = ("spares", "devices", "maintenance", "adequacy")
-
-# Each subclass of PlanningProblem that names a question enters itself, a user's own too.
-defined: "dict[str, type[PlanningProblem]]" = {}
+from .base import USERS_QUESTIONS, PlanningProblem
 
 
-def problem_class(question: str) -> "type[PlanningProblem]":
+def _spares() -> type[PlanningProblem]:
+    from .spares import SparesProblem
+
+    return SparesProblem
+
+
+def _devices() -> type[PlanningProblem]:
+    from .devices import DevicesProblem
+
+    return DevicesProblem
+
+
+def _maintenance() -> type[PlanningProblem]:
+    from .maintenance import MaintenanceProblem
+
+    return MaintenanceProblem
+
+
+def _adequacy() -> type[PlanningProblem]:
+    from .adequacy import AdequacyProblem
+
+    return AdequacyProblem
+
+
+QUESTIONS: dict[str, Callable[[], type[PlanningProblem]]] = {
+    "spares": _spares,
+    "devices": _devices,
+    "maintenance": _maintenance,
+    "adequacy": _adequacy,
+}
+
+
+def problem_class(question: str) -> type[PlanningProblem]:
+    """The problem of a built-in question, or else of the user's own question of that name."""
     if question in QUESTIONS:
-        import_module(f".{question}", __package__)
-    if question not in defined:
-        hint = suggest(question, dict.fromkeys([*QUESTIONS, *defined]))
-        raise InputError(Fault(f"is not a known question. {hint}", key="question", value=question))
-    return defined[question]
-
-
-def companion(layer: str | None, question: str | None) -> ModuleType | None:
-    """The module that a layer (pass its `__package__`) has for a question, if it has one."""
-    name = f"{layer}.{question}"
-    return import_module(name) if question in QUESTIONS and find_spec(name) else None
+        return QUESTIONS[question]()
+    if question in USERS_QUESTIONS:
+        return USERS_QUESTIONS[question]
+    hint = suggest(question, [*QUESTIONS, *USERS_QUESTIONS])
+    raise InputError(Fault(f"is not a known question. {hint}", key="question", value=question))

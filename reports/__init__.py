@@ -2,6 +2,7 @@
 
 from . import benchmark, sweep  # noqa: F401  (each registers its kind of result with the two functions)
 from .folder import write_report
+from .parts import Chart, Listing, Report
 from .terminal import print_summary
 
-__all__ = ["print_summary", "write_report"]
+__all__ = ["Chart", "Listing", "Report", "print_summary", "write_report"]

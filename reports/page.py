@@ -12,7 +12,7 @@ from ..studies.results.result import Document
 from . import plots
 from .charts import front_chart, search_chart
 from .parts import Chart, Listing, Part
-from .summary import as_read, describe, others, own_parts, summary, title
+from .summary import as_read, describe, details, others, summary, title
 from .words import as_typed, estimate, heading, number, printable
 
 ROWS = 100
@@ -25,7 +25,7 @@ def result_page(result: Result) -> str:
     sections: list[Section] = [("The answer", summary(result))]
     if result.front:
         sections.append(("The choice", _front(result)))
-    sections += [("In detail", own_parts(result, "details")), ("The search", _search(result))]
+    sections += [("In detail", details(result)), ("The search", _search(result))]
     sections.append(("On record", _record(result)))
     choices = [_choice(result, entry) for entry in result.front]
     return render(title(result), result.status, sections, result.declared, result.warnings, choices)

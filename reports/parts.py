@@ -1,19 +1,13 @@
-"""What a report is made of. A question's module in this layer may have any of three functions:
+"""What a report is made of. All text in it is plain: whoever shows it escapes it."""
 
-- `describe(plan) -> str`: a plan in a line.
-- `answer(result)`: sentences and short `Listing`s that come first, in the terminal and on the page.
-- `details(result)`: `Chart`s, `Listing`s and sentences for the page alone.
-
-All text in them is plain. Whoever shows it escapes it.
-"""
-
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from ..problems.metrics import Metric
+from ..studies import Result
 from .words import cells, heading
 
 if TYPE_CHECKING:
@@ -57,3 +51,21 @@ class Chart:
 
 
 Part = str | Listing | Chart
+
+
+@dataclass(frozen=True)
+class Report:
+    """What a question supplies to the reports. Each function that is left out has a general stand-in.
+
+    Attributes:
+        describe: A plan in a line.
+        answer: The sentences and short listings that come first, in the terminal and on the page.
+        details: Charts, listings and sentences for the page alone. By default, each of the result's tables.
+
+    Example:
+        >>> report = Report(describe=lambda plan: f"Bury {len(plan['bury'])} stretches")
+    """
+
+    describe: Callable[[Mapping[str, Any]], str] | None = None
+    answer: Callable[[Result], Iterable[Part]] | None = None
+    details: Callable[[Result], Iterable[Part]] | None = None

@@ -1,13 +1,13 @@
 """What every report says first, whatever the question: the answer, how it compares, and how sure it is."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import pandas as pd
 
-from ..problems.questions import companion
 from ..studies import Result, Sweep
 from .parts import Listing, Part
+from .questions import report_for
 from .words import MISSING, count, estimate, heading, number, percent
 
 WEAK_GAP = 0.1  # a wider gap says more about the bound than about the plan
@@ -20,19 +20,26 @@ def title(result: Result) -> str:
 
 def describe(result: Result | Sweep, plan: Mapping[str, Any]) -> str:
     """A plan in a line."""
-    if own := getattr(companion(__package__, result.question), "describe", None):
+    own = report_for(result.question).describe
+    if own:
         return own(plan)
     listed = {key: ", ".join(map(str, value)) if isinstance(value, list) else value for key, value in plan.items()}
     return "; ".join(f"{key}: {value}" for key, value in listed.items() if value != "") or "Do nothing"
 
 
-def own_parts(result: Result, name: str) -> Iterator[Part]:
-    if own := getattr(companion(__package__, result.question), name, None):
+def answer(result: Result) -> Iterable[Part]:
+    """What the question says first of its result."""
+    own = report_for(result.question).answer
+    return own(result) if own else [f"{describe(result, result.plan)}."]
+
+
+def details(result: Result) -> Iterator[Part]:
+    """What the question adds on the page."""
+    own = report_for(result.question).details
+    if own:
         yield from own(result)
-    elif name == "answer":
-        yield f"{describe(result, result.plan)}."
     else:
-        yield from (Listing(heading(key), table) for key, table in result.tables.items() if key != "search")
+        yield from (Listing(heading(name), table) for name, table in result.tables.items() if name != "search")
 
 
 def as_read(result: Result) -> dict[str, str]:
@@ -45,7 +52,7 @@ def summary(result: Result) -> Iterator[Part]:
         yield f"The front has {count(len(result.front), 'plan')}. This is its knee, the one nearest to the ideal."
     elif result.status == "infeasible":
         yield "The limits are not met. This is the nearest plan found."
-    yield from own_parts(result, "answer")
+    yield from answer(result)
     yield from _against_baseline(result)
     yield _metrics(result)
     yield certainty(result)

@@ -1,9 +1,21 @@
 """pymoo algorithms, the exact solvers, and the table of solver names."""
 
+from .exact.proof import Proof
 from .heuristics.annealing import DepthFirstAnnealing
 from .heuristics.clonal import ClonalSelection
 from .heuristics.evolution import EvolutionStrategy
 from .heuristics.hybrid import HybridGA
 from .heuristics.search import Scored, Search
+from .outcome import Budget, Found
 
-__all__ = ["ClonalSelection", "DepthFirstAnnealing", "EvolutionStrategy", "HybridGA", "Scored", "Search"]
+__all__ = [
+    "Budget",
+    "ClonalSelection",
+    "DepthFirstAnnealing",
+    "EvolutionStrategy",
+    "Found",
+    "HybridGA",
+    "Proof",
+    "Scored",
+    "Search",
+]

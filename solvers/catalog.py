@@ -86,7 +86,9 @@ def name_of(solver: str | Algorithm) -> str:
 
 def solve(problem: PlanningProblem, solver: str | Algorithm, parameters: Mapping[str, Any], budget: Budget) -> Found:
     """Run a solver that has passed `check`."""
-    if (foresee := getattr(prover(problem), "out_of_reach", None)) and (hopeless := foresee(problem)):
+    proof = prover(problem)
+    hopeless = proof.out_of_reach(problem) if proof else None
+    if hopeless:
         return replace(hopeless, solver="exact")
     automatic = solver == "auto"
     if not problem.n_var:  # there is one plan, and pymoo's algorithms cannot hold it
@@ -116,9 +118,9 @@ def _remainder(budget: Budget) -> Budget:
 
 
 def _bound(problem: PlanningProblem, budget: Budget) -> float | None:
-    bound = getattr(prover(problem), "bound", None)
+    proof = prover(problem)
     try:
-        return bound(problem, budget) if bound else None
+        return proof.bound(problem, budget) if proof else None
     except KeyboardInterrupt:
         budget.interrupted = True
         return None

@@ -1,44 +1,32 @@
-"""`exact`: the question's own proof where it has one, or else trying every plan.
-
-A question's module in this layer has three functions:
-
-- `obstacle(problem) -> str | None`: why it cannot take this problem, if it cannot.
-- `quick(problem) -> bool`: whether `auto` should use it.
-- `solve(problem, budget) -> Found`, for one objective. Where no plan meets the limits it may give none.
-
-It may add:
-
-- `bound(problem, budget) -> float | None`, a quick one, which `auto` reports beside a heuristic's plan.
-- `out_of_reach(problem) -> Found | None`: the nearest plan, where it is plain that none meets the limits. Then no
-  solver is run.
-"""
+"""`exact`: the question's own proof where it has one, or else trying every plan."""
 
 from dataclasses import replace
-from types import ModuleType
+from typing import Any
 
 import numpy as np
 
 from ...evaluators import runtime
 from ...problems.base import PlanningProblem, violation
-from ...problems.questions import companion
 from ...systems.errors import Fault, InputError
 from ..heuristics.cache import EvaluationCache
 from ..heuristics.running import findings
 from ..outcome import Budget, Found
+from .proof import Proof
+from .questions import proof_for
 
 FEW = {False: 250_000, True: 2_000}  # plans, without noise and with it
 VERY_FEW = {False: 20_000, True: 256}  # for `auto`
 
 
-def prover(problem: PlanningProblem) -> ModuleType | None:
+def prover(problem: PlanningProblem) -> Proof[Any] | None:
     """The question's exact solver, if it can take this problem."""
-    module = companion(__package__, problem.question)
-    return module if module and not problem.noisy and module.obstacle(problem) is None else None
+    proof = proof_for(problem)
+    return proof if proof and not problem.noisy and proof.obstacle(problem) is None else None
 
 
 def is_quick(problem: PlanningProblem, budget: Budget) -> bool:
-    module = prover(problem) if problem.n_obj == 1 else None
-    if module and module.quick(problem):
+    proof = prover(problem) if problem.n_obj == 1 else None
+    if proof and proof.quick(problem):
         return True
     X = _every_plan(problem, VERY_FEW)
     return X is not None and len(X) <= (budget.evaluations or len(X))
@@ -54,29 +42,29 @@ def check_exact(problem: PlanningProblem) -> None:
     """Refuse a problem that `exact` cannot take, and name the solver that can."""
     if (problem.n_obj <= 2 and prover(problem)) or _every_plan(problem, FEW) is not None:
         return
-    module = companion(__package__, problem.question)
+    proof = proof_for(problem)
     if problem.noisy:
         reason = f"The method {problem.method} is sampled, so it proves nothing"
     elif problem.n_obj > 2:
         reason = "It finds fronts of two objectives only"
     else:
-        reason = module.obstacle(problem).rstrip(".") if module else "This question has no exact solver"
+        reason = (proof and proof.obstacle(problem)) or "This question has no exact solver"
     instead = "nsga2" if problem.n_obj > 1 else problem.solver
-    message = f"does not apply. {reason}, and there are too many plans to try them all. Use {instead}."
+    message = f"does not apply. {reason.rstrip('.')}, and there are too many plans to try them all. Use {instead}."
     raise InputError(Fault(message, key="solver.name", value="exact"))
 
 
 def solve_exactly(problem: PlanningProblem, budget: Budget) -> Found:
-    module = prover(problem)
-    if module and problem.n_obj == 1 and (module.quick(problem) or _every_plan(problem, VERY_FEW) is None):
-        found = module.solve(problem, budget)
-    elif (X := _every_plan(problem, VERY_FEW if module and problem.n_obj <= 2 else FEW)) is not None:
+    proof = prover(problem)
+    if proof and problem.n_obj == 1 and (proof.quick(problem) or _every_plan(problem, VERY_FEW) is None):
+        found = proof.solve(problem, budget)
+    elif (X := _every_plan(problem, VERY_FEW if proof and problem.n_obj <= 2 else FEW)) is not None:
         return _try_all(problem, X, budget)
     else:
         from .epsilon import exact_front
 
-        assert module is not None
-        found = exact_front(problem, module.solve, budget)
+        assert proof is not None
+        found = exact_front(problem, proof.solve, budget)
     return found if len(found.X) or not found.proven else replace(found, X=_nearest(problem, budget))
 
 
@@ -104,7 +92,7 @@ def _nearest(problem: PlanningProblem, budget: Budget) -> np.ndarray:
         others = {other: bound for other, bound in problem.limits.items() if other != name}
         for kept in (others, {}) if others else ({},):
             eased = problem.restated([name], kept)
-            if (module := prover(eased)) and len(X := module.solve(eased, budget).X):
+            if (proof := prover(eased)) and len(X := proof.solve(eased, budget).X):
                 plans.append(X[:1])
                 break
     X = problem.genes(np.concatenate(plans))

@@ -1,0 +1,54 @@
+"""The table of each question's report. Each is imported on first use."""
+
+from collections.abc import Callable
+
+from ..problems.base import USERS_QUESTIONS
+from ..systems.errors import InputError
+from .parts import Report
+
+
+def _spares() -> Report:
+    from .spares import answer, describe, details
+
+    return Report(describe, answer, details)
+
+
+def _devices() -> Report:
+    from .devices import answer, describe, details
+
+    return Report(describe, answer, details)
+
+
+def _maintenance() -> Report:
+    from .maintenance import answer, describe, details
+
+    return Report(describe, answer, details)
+
+
+def _adequacy() -> Report:
+    from .adequacy import answer, describe, details
+
+    return Report(describe, answer, details)
+
+
+QUESTION_REPORTS: dict[str, Callable[[], Report]] = {
+    "spares": _spares,
+    "devices": _devices,
+    "maintenance": _maintenance,
+    "adequacy": _adequacy,
+}
+
+
+def report_for(question: str) -> Report:
+    """The report of a built-in question, or the `own_report` of a user's.
+
+    A saved result may be of a question that this program has not defined. It gets the general report.
+    """
+    if question in QUESTION_REPORTS:
+        return QUESTION_REPORTS[question]()
+    own = USERS_QUESTIONS[question].own_report if question in USERS_QUESTIONS else None
+    if own is None:
+        return Report()
+    if not isinstance(own, Report):
+        raise InputError(f"own_report of {question} must be a relplan.reports.Report.")
+    return own

@@ -1,0 +1,44 @@
+"""The table of each question's proof. Each is imported on first use. Adequacy has none."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ...problems.base import PlanningProblem
+from ...systems.errors import InputError
+from .proof import Proof
+
+
+def _spares() -> Proof[Any]:
+    from .spares import obstacle, quick, solve
+
+    return Proof(solve, obstacle, quick)
+
+
+def _devices() -> Proof[Any]:
+    from .devices import bound, obstacle, quick, solve
+
+    return Proof(solve, obstacle, quick, bound=bound)
+
+
+def _maintenance() -> Proof[Any]:
+    from .maintenance import obstacle, out_of_reach, quick, solve
+
+    return Proof(solve, obstacle, quick, out_of_reach=out_of_reach)
+
+
+QUESTION_PROOFS: dict[str, Callable[[], Proof[Any]]] = {
+    "spares": _spares,
+    "devices": _devices,
+    "maintenance": _maintenance,
+}
+
+
+def proof_for(problem: PlanningProblem) -> Proof[Any] | None:
+    """The problem's `own_proof`, or else that of its built-in question, if there is one."""
+    if problem.own_proof is not None:
+        if not isinstance(problem.own_proof, Proof):
+            raise InputError(f"own_proof of {problem.question} must be a relplan.solvers.Proof.")
+        return problem.own_proof
+    if problem.question in QUESTION_PROOFS:
+        return QUESTION_PROOFS[problem.question]()
+    return None
