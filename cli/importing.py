@@ -21,13 +21,22 @@ def import_file(
     feeders: Annotated[
         list[str] | None, typer.Option("--feeder", metavar="CODE", help="Only this feeder of a BDGD. Repeatable.")
     ] = None,
+    question: Annotated[
+        str | None,
+        typer.Option("--question", metavar="NAME", help="devices or adequacy, where the format can give either."),
+    ] = None,
+    transformer_fuses: Annotated[
+        bool, typer.Option("--transformer-fuses", help="Give a fuse to each service transformer that has none.")
+    ] = False,
     force: Force = False,
     as_json: Json = False,
 ) -> None:
     """Turn another tool's network into a study."""
     from ..systems.importers import from_file
 
-    imported = from_file(file, faults_per_km=faults_per_km, feeders=feeders or ())
+    imported = from_file(
+        file, faults_per_km=faults_per_km, feeders=feeders or (), question=question, transformer_fuses=transformer_fuses
+    )
     path = imported.write(folder, force=force)
     if as_json:
         account = {key: getattr(imported, key) for key in ("question", "read", "assumed", "left_out", "warnings")}

@@ -6,9 +6,11 @@ from math import isfinite
 
 import pandas as pd
 
+from ..account import Account, naming
 from ..errors import Fault, InputError
-from .feeders import TRIPPING, Feeders, Load, strongest
-from .imported import Account, Imported, counted, distinct, rounded
+from ..messages import Message
+from .feeders import DEVICES, TRIPPING, Feeders, Load, Tie, strongest
+from .imported import Imported, distinct, rounded
 
 # Typical values, for files that have none. The manual lists them.
 OVERHEAD_FAULTS_PER_KM, OVERHEAD_REPAIR_HOURS = 0.1, 3.0
@@ -71,7 +73,9 @@ def as_devices(
         "history": _history(network, history, account),
     }
     account.read[:0] = _summary(network, tables)
-    account.assumed.append("Prices, switching times and the cost of interruptions are typical: see study.toml.")
+    account.assumed.append(
+        Message("Prices, switching times and the cost of interruptions are typical: see study.toml.")
+    )
     counting = "with the transformer's own fuse" if transformer_fuses else "with the breaker"
     settings = _SETTINGS.format(in_series=4 + transformer_fuses, counting=counting)
     return Imported(
@@ -82,13 +86,29 @@ def as_devices(
 def _keep_what_is_fed(network: Feeders, account: Account) -> None:
     fed = network.nodes
     lost = [load for load in network.loads if load.node not in fed]
-    what = f"load{{s}} that no source feeds, with {counted(sum(load.customers for load in lost), 'customer{s}')}"
-    account.warn([load.name for load in lost], f"{what}, left out", "Check the connections in the file.")
+    account.warnings += naming(
+        "1 load that no source feeds is left out: {names}. Its customers number {customers:,}, and draw {kw:,.1f} kW. "
+        "Check the connections in the file.",
+        "{count:,} loads that no source feeds are left out: {names}. Their customers number {customers:,}, and draw "
+        "{kw:,.1f} kW. Check the connections in the file.",
+        (load.name for load in lost),
+        customers=sum(load.customers for load in lost),
+        kw=sum(load.average_kw for load in lost),
+    )
     network.loads = [load for load in network.loads if load.node in fed]
-    useful = [tie.a != tie.b and {tie.a, tie.b} <= fed for tie in network.ties]
-    idle = (tie.name for tie, kept in zip(network.ties, useful, strict=True) if not kept)
-    account.leave_out(idle, "open switch{es} with nothing fed on the far side")
-    network.ties = [tie for tie, kept in zip(network.ties, useful, strict=True) if kept]
+    useful: list[Tie] = []
+    idle = []
+    for tie in network.ties:
+        if tie.a != tie.b and {tie.a, tie.b} <= fed:
+            useful.append(tie)
+        else:
+            idle.append(tie.name)
+    network.ties = useful
+    account.left_out += naming(
+        "1 open switch with nothing fed on the far side: {names}.",
+        "{count:,} open switches with nothing fed on the far side: {names}.",
+        idle,
+    )
     used = {link.a for link in network.links} | {load.node for load in network.loads}
     used |= {node for tie in network.ties for node in (tie.a, tie.b)}
     network.sources = [source for source in dict.fromkeys(network.sources) if source in used]
@@ -116,7 +136,11 @@ def _protect_heads(network: Feeders, account: Account) -> None:
     for link in bare:
         link.at_a = "breaker"
         link.assumed = ", ".join(filter(None, [link.assumed, "start_device"]))
-    account.assume((link.name for link in bare), "feeder{s} given a breaker at the head")
+    account.assumed += naming(
+        "1 feeder is given a breaker at its head: {names}.",
+        "{count:,} feeders are given a breaker at the head: {names}.",
+        (link.name for link in bare),
+    )
 
 
 def _section_id(name: str) -> str:
@@ -167,22 +191,42 @@ def _history(network: Feeders, consumers: pd.DataFrame | None, account: Account)
     head = consumers["node"].map({node: link.name for node, link in network.heads().items()}).rename("section")
     means = consumers.groupby(head)[["saifi", "saidi"]].mean()
     usable = (means > 0).all(axis="columns")
-    cure = "Add a row to history.csv, or the assumed rates stand as they are."
-    account.warn(means.index[~usable], "feeder{s} with no recorded interruptions to calibrate to", cure)
+    account.warnings += naming(
+        "1 feeder has no recorded interruptions to calibrate to: {names}. Add a row to history.csv, or the assumed "
+        "rates stand as they are.",
+        "{count:,} feeders have no recorded interruptions to calibrate to: {names}. Add rows to history.csv, or the "
+        "assumed rates stand as they are.",
+        means.index[~usable],
+    )
     return means[usable].reset_index()
 
 
-def _summary(network: Feeders, tables: dict[str, pd.DataFrame]) -> list[str]:
-    sections, loads, heads = tables["sections"], tables["loads"], network.heads()
-    feeders = counted(sections["from_node"].isin(network.sources).sum(), "feeder{s}")
-    length = f", {km:,.1f} km" if (km := sections["length_km"].sum()) else ""
+def _summary(network: Feeders, tables: dict[str, pd.DataFrame]) -> list[Message]:
+    sections = tables["sections"]
+    loads = tables["loads"]
+    heads = network.heads()
     devices = Counter(device for link in network.links for device in (link.at_a, link.at_b) if device)
-    plural = {name: name.replace("_", " ") + ("{es}" if name.endswith("ch") else "{s}") for name in devices}
-    within = sum(heads.get(tie.a) is heads.get(tie.b) for tie in network.ties)
     return [
-        f"{feeders} with {counted(len(sections), 'section{s}')}{length}.",
-        f"{counted(len(loads), 'load{s}')} with {counted(loads['customers'].sum(), 'customer{s}')} and "
-        f"{loads['average_kw'].sum():,.0f} kW.",
-        f"{', '.join(counted(count, plural[name]) for name, count in sorted(devices.items()))}.",
-        counted(len(network.ties), "tie{s}") + (f", {within:,} of them within a feeder." if within else "."),
+        Message(
+            "Feeders: {feeders:,}. Sections: {sections:,}, with a known length of {km:,.1f} km.",
+            feeders=sections["from_node"].isin(network.sources).sum(),
+            sections=len(sections),
+            km=sections["length_km"].sum(),
+        ),
+        Message(
+            "Loads: {loads:,}. Customers: {customers:,}, who draw {kw:,.0f} kW.",
+            loads=len(loads),
+            customers=loads["customers"].sum(),
+            kw=loads["average_kw"].sum(),
+        ),
+        Message(
+            "Breakers: {breaker:,}. Reclosers: {recloser:,}. Fuses: {fuse:,}. Switches: {switch:,} manual and "
+            "{remote_switch:,} remote.",
+            **{device: devices[device] for device in DEVICES if device},
+        ),
+        Message(
+            "Ties: {ties:,}, with {within:,} within a feeder.",
+            ties=len(network.ties),
+            within=sum(heads.get(tie.a) is heads.get(tie.b) for tie in network.ties),
+        ),
     ]

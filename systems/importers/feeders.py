@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from math import inf, nan
 
-from .imported import Account
+from ..account import Account, naming
 
 # Where two devices share a place, the later one stands for both.
 DEVICES = ("", "switch", "remote_switch", "fuse", "breaker", "recloser")
@@ -94,8 +94,16 @@ def merge_parallel(links: Iterable[Link], account: Account) -> list[Link]:
             first.device = strongest(first.device, other.device)
             first.at_a, first.at_b = strongest(first.at_a, other.at_a), strongest(first.at_b, other.at_b)
             joined.append(link.name)
-    account.assume(joined, "parallel element{s} joined with the first between the same nodes, the rates added")
-    account.leave_out(closed_on_itself, "element{s} with both ends on one node")
+    account.assumed += naming(
+        "1 parallel element is joined with the first between the same nodes, and their rates added: {names}.",
+        "{count:,} parallel elements are joined with the first between the same nodes, and their rates added: {names}.",
+        joined,
+    )
+    account.left_out += naming(
+        "1 element with both ends on one node: {names}.",
+        "{count:,} elements with both ends on one node: {names}.",
+        closed_on_itself,
+    )
     return list(merged.values())
 
 
@@ -152,8 +160,13 @@ def make_radial(network: Feeders, account: Account) -> None:
         if depth[link.a] > depth[link.b]:
             link.a, link.b, link.at_a, link.at_b = link.b, link.a, link.at_b, link.at_a
         open_at_end(link, network)
-    cure = "The model is radial: check that this is where yours is operated open, in sections.csv and ties.csv."
-    account.warn([link.name for link in closing], "closed loop{s} opened, and made a tie, at", cure)
+    account.warnings += naming(
+        "1 closed loop was opened, and made a tie, at {names}. The model is radial: check that this is where yours is "
+        "operated open, in sections.csv and ties.csv.",
+        "{count:,} closed loops were opened, and made ties, at {names}. The model is radial: check that this is where "
+        "yours is operated open, in sections.csv and ties.csv.",
+        [link.name for link in closing],
+    )
 
     touching = defaultdict(list)
     for link in reversed(links):
@@ -167,7 +180,11 @@ def make_radial(network: Feeders, account: Account) -> None:
         reached.add(link.b)
         network.links.append(link)
         waiting += [below.seen_from(link.b) for below in touching[link.b] if not {below.a, below.b} <= reached]
-    account.leave_out((link.name for link in links if link.a not in reached), "element{s} that no source feeds")
+    account.left_out += naming(
+        "1 element that no source feeds: {names}.",
+        "{count:,} elements that no source feeds: {names}.",
+        (link.name for link in links if link.a not in reached),
+    )
 
 
 def open_at_end(link: Link, network: Feeders) -> None:

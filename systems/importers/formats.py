@@ -1,6 +1,7 @@
-"""Telling a file's format."""
+"""The formats that can be imported. To add one, write its function and give it a row in `FORMATS`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import Fault, InputError
@@ -12,22 +13,95 @@ from .opendss import from_opendss
 from .pandapower import from_pandapower
 
 
-def from_file(path: str | Path, *, faults_per_km: float | None = None, feeders: Sequence[str] = ()) -> Imported:
-    """Import an OpenDSS, BDGD, MATPOWER or pandapower file, by the ending of its name."""
+@dataclass(frozen=True)
+class Format:
+    """Another tool's kind of file, and its importer."""
+
+    name: str  # as it reads in a sentence
+    suffixes: tuple[str, ...]
+    importer: Callable[..., Imported]  # takes the path, and those of `options` that the user gave
+    questions: tuple[str, ...]  # an importer that offers several takes `question` too
+    options: tuple[str, ...] = ()
+    may_be_folder: bool = False
+
+
+FORMATS = (
+    Format("an OpenDSS script", (".dss",), from_opendss, ("devices",), ("faults_per_km", "transformer_fuses")),
+    Format("a BDGD", (".gdb", ".zip"), from_bdgd, ("devices",), ("faults_per_km", "feeders"), may_be_folder=True),
+    Format("a MATPOWER case", (".m",), from_matpower, ("adequacy",)),
+    Format(
+        "a pandapower network",
+        (".json",),
+        from_pandapower,
+        ("devices", "adequacy"),
+        ("faults_per_km", "transformer_fuses"),
+    ),
+)
+
+# Each option's flag, and why it does not apply to the formats that lack it.
+_FLAGS = {
+    "faults_per_km": ("--faults-per-km", "it has no lengths"),
+    "feeders": ("--feeder", "only a BDGD lists its feeders"),
+    "transformer_fuses": ("--transformer-fuses", "it has no service transformer that would be left without a fuse"),
+}
+
+
+def from_file(
+    path: str | Path,
+    *,
+    faults_per_km: float | None = None,
+    feeders: Sequence[str] = (),
+    question: str | None = None,
+    transformer_fuses: bool = False,
+) -> Imported:
+    """Import an OpenDSS, BDGD, MATPOWER or pandapower file, told apart by the ending of its name.
+
+    Args:
+        path: A `.dss` script, a `.gdb` folder or its `.zip`, a `.m` case, or pandapower's `.json`.
+        faults_per_km: Permanent faults a year on each km of a feeder's lines, in place of the file's or typical rates.
+        feeders: The codes or names of the feeders to take from a BDGD. By default, all.
+        question: "devices" or "adequacy", where the format can give either. By default, the one that suits the network.
+        transformer_fuses: Whether to give each service transformer a fuse, where the file has none.
+
+    Returns:
+        The tables, the study, and the account of what was read, assumed and left out.
+
+    Raises:
+        InputError: If the file is missing, damaged or of another format, or an option does not apply to its format.
+
+    Example:
+        Write a study and run it::
+
+            imported = from_file("Master.dss", faults_per_km=0.1)
+            result = Study.load(imported.write("feeder")).run()
+    """
     path = existing(path)
-    suffix = path.suffix.lower()
-    if suffix in (".gdb", ".zip"):
-        return from_bdgd(path, faults_per_km=faults_per_km, feeders=feeders)
-    if suffix not in (".dss", ".m", ".json") or path.is_dir():
-        known = "an OpenDSS script (.dss), a BDGD (.gdb or its .zip), a MATPOWER case (.m) or pandapower's .json"
-        tables = "Tables of your own need no import: name them under [system] in a study."
-        raise InputError(Fault(f"is not in a format that can be imported. Give {known}. {tables}", shown(path)))
-    if feeders:
-        raise InputError(Fault("is not a BDGD, so --feeder does not apply. Leave it out.", shown(path)))
-    if suffix == ".dss":
-        return from_opendss(path, faults_per_km=faults_per_km)
-    if suffix == ".json":
-        return from_pandapower(path, faults_per_km=faults_per_km)
+    kind = _format_of(path)
+    options: dict[str, object] = {}
     if faults_per_km is not None:
-        raise InputError(Fault("has no lengths, so --faults-per-km does not apply. Leave it out.", shown(path)))
-    return from_matpower(path)
+        options["faults_per_km"] = faults_per_km
+    if feeders:
+        options["feeders"] = feeders
+    if transformer_fuses:
+        options["transformer_fuses"] = True
+    for option in options:
+        if option not in kind.options:
+            flag, reason = _FLAGS[option]
+            raise InputError(Fault(f"is {kind.name}, so {flag} does not apply: {reason}. Leave it out.", shown(path)))
+    if question is not None and question not in kind.questions:
+        offered = " or ".join(kind.questions)
+        message = f"is {kind.name}, so --question {question} does not apply: it holds the data for {offered} only."
+        raise InputError(Fault(f"{message} Leave it out.", shown(path)))
+    if question is not None and len(kind.questions) > 1:
+        options["question"] = question
+    return kind.importer(path, **options)
+
+
+def _format_of(path: Path) -> Format:
+    for kind in FORMATS:
+        if path.suffix.lower() in kind.suffixes and (kind.may_be_folder or not path.is_dir()):
+            return kind
+    *others, last = (f"{kind.name} ({' or '.join(kind.suffixes)})" for kind in FORMATS)
+    tables = "Tables of your own need no import: name them under [system] in a study."
+    message = f"is not in a format that can be imported. Give {', '.join(others)} or {last}. {tables}"
+    raise InputError(Fault(message, shown(path)))

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..account import Account as SharedAccount
 from ..errors import Fault, InputError, refuse
 from ..files import replacing
 from ..tables import write_csv
@@ -19,14 +20,8 @@ from ..tables.files import resolve, shown
 STUDY = "study.toml"
 
 
-@dataclass
-class Account:
-    """What an importer read, assumed and left out, in sentences."""
-
-    read: list[str] = field(default_factory=list)
-    assumed: list[str] = field(default_factory=list)
-    left_out: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+class Account(SharedAccount):
+    """An account that words its own lines. Prefer `systems.account`, whose lines are messages."""
 
     def leave_out(self, names: Iterable[object], what: str) -> None:
         """Count what is left out, if anything is. `what` marks its plural: "line{s} out of service"."""

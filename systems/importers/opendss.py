@@ -20,7 +20,7 @@ _RESHAPING = {"remove", "reduce", "reconductor", "rephase", "allocateloads", "es
 _ABSURD_PER_KM = 3  # faults a year, several times those of the worst real lines
 
 
-def from_opendss(path: str | Path, *, faults_per_km: float | None = None) -> Imported:
+def from_opendss(path: str | Path, *, faults_per_km: float | None = None, transformer_fuses: bool = False) -> Imported:
     """Import an OpenDSS script as a `devices` study. `faults_per_km` sets the lines' rates from their lengths."""
     path, account = existing(path), Account()
     check_rate(faults_per_km)
