@@ -6,72 +6,12 @@ from uuid import UUID, uuid4
 
 import numpy as np
 
-from ..errors import Fault, refuse, suggest
-from ..settings import HOURS_PER_YEAR, Amount, Positive, Settings
-from ..tables import Column, Rows, Table, as_word
+from ...errors import Fault, refuse, suggest
+from ...settings import HOURS_PER_YEAR
+from ...tables import Rows, as_word
+from .tables import LARGEST_MW, GridSettings
 
-LARGEST_MW = 1e7  # beyond this, a curtailment of 1e-4 MW is lost in rounding
 LARGEST_SHARE = 10
-
-_UNIT = (
-    Column("generator", str, "The unit's name.", unique=True),
-    Column("bus", str, "Where it is connected."),
-    Column("capacity_mw", float, "The most that it can generate.", minimum=0, maximum=LARGEST_MW),
-    Column("mttf_hours", float, "Mean time to failure. Empty: it never fails.", default=None, above=0),
-    Column("mttr_hours", float, "Mean time to repair, for a unit that can fail.", default=None, minimum=0),
-)
-_BRANCH = (
-    Column("branch", str, "The name of the line or transformer.", unique=True),
-    Column("from_bus", str, "One end."),
-    Column("to_bus", str, "The other end."),
-    Column("reactance_pu", float, "Series reactance, which may be zero or negative.", minimum=-1e6, maximum=1e6),
-    Column(
-        "rating_mw",
-        float,
-        "The most that it can carry. Empty: unlimited.",
-        default=None,
-        minimum=0,
-        also_called=("capacity_mw", "capacity", "limit_mw", "limit", "rate_a"),
-    ),
-    Column("failure_rate", float, "Failures in 8,760 hours of service. 0: it never fails.", minimum=0, maximum=1e6),
-    Column("repair_hours", float, "Mean time to repair, for a branch that can fail.", default=None, minimum=0),
-)
-_COST = Column("annual_cost", float, "What it costs each year to have it.", minimum=0)
-
-TABLES = (
-    Table(
-        "buses",
-        "The nodes of the grid, and their loads.",
-        (
-            Column("bus", str, "The bus's name.", unique=True),
-            Column("peak_load_mw", float, "Its load at a share of 1.", minimum=0, maximum=LARGEST_MW),
-            Column("area", str, "The group whose load curve it follows.", default="system"),
-            Column("priority", float, "Where there is a choice, the lowest is shed first.", default=0.0),
-        ),
-    ),
-    Table("generators", "The generating units. Not needed if all are candidates.", _UNIT, optional=True),
-    Table("branches", "The lines and transformers. Not needed with `network = false`.", _BRANCH, optional=True),
-    Table(
-        "load_curves",
-        "Load hour by hour, repeating; every column but `hour` is a curve. Without it, load stays at its peak.",
-        (Column("hour", int, "Consecutive numbers.", unique=True),),
-        optional=True,
-        others=Column("a bus, an area or `all`", float, "The load as a share of its peak.", minimum=0),
-    ),
-    Table("candidate_generators", "Units that could be built.", (*_UNIT, _COST), optional=True),
-    Table("candidate_branches", "Lines and transformers that could be built.", (*_BRANCH, _COST), optional=True),
-)
-
-
-class GridSettings(Settings):
-    load_scale: Amount = 1.0
-    """Multiplies every load."""
-    capacity_scale: Amount = 1.0
-    """Multiplies the capacity of every unit, candidates too. Ratings stay as they are."""
-    hours_per_year: Positive = HOURS_PER_YEAR
-    """Scales the yearly indices, and changes nothing else."""
-    network: bool = True
-    """False ignores the branches: any unit can serve any load."""
 
 
 @dataclass(frozen=True, eq=False)
