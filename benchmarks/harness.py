@@ -1,11 +1,18 @@
 """What every benchmark shares: a row of the table, and ways to time and weigh work."""
 
+import atexit
+import functools
 import resource
+import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import NamedTuple
+
+RELEASE_1 = "9020e77"
 
 
 class Row(NamedTuple):
@@ -41,3 +48,14 @@ def command(*words: str) -> str:
     return subprocess.run(
         [sys.executable, "-m", "relplan.cli", *words], check=True, capture_output=True, text=True
     ).stdout
+
+
+@functools.cache
+def release_1() -> Path:
+    """A folder for PYTHONPATH from which `import relplan` gives release 1, unpacked from git's history."""
+    folder = Path(tempfile.mkdtemp())
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    archive = folder / "release.zip"
+    subprocess.run(["git", "archive", "-o", archive, RELEASE_1], check=True, cwd=Path(__file__).resolve().parents[1])
+    shutil.unpack_archive(archive, folder / "relplan")
+    return folder
