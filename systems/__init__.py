@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 from .errors import Fault
 
 if TYPE_CHECKING:
-    from .settings import Amount, PositiveCount, Settings
+    from .settings import Amount, CostSettings, PositiveCount, Settings, SystemSettings
     from .tables import Column, Rows, Table
 
-__all__ = ["Amount", "Column", "Fault", "PositiveCount", "Rows", "Settings", "Table"]
+__all__ = ["Amount", "Column", "CostSettings", "Fault", "PositiveCount", "Rows", "Settings", "SystemSettings", "Table"]
 
 
 def __getattr__(name: str) -> Any:

@@ -8,7 +8,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from .errors import Fault, InputError, suggest
 
 HOURS_PER_YEAR = 8760
-LONGEST_HORIZON = 100
+LONGEST_HORIZON = 100  # years
+LARGEST_SCALE = 1_000_000
 
 
 def _not_a_truth_value(value: Any) -> Any:
@@ -23,6 +24,12 @@ def _fraction(value: float) -> float:
     return value
 
 
+def _scale(value: float) -> float:
+    if not 0 <= value <= LARGEST_SCALE:
+        raise ValueError(f"must be a factor from 0 to {LARGEST_SCALE:,}: 1.5 for half as much again, 0.7 for 30% less")
+    return value
+
+
 Number = Annotated[float, BeforeValidator(_not_a_truth_value), Field(ge=-1e30, le=1e30)]
 Whole = Annotated[int, BeforeValidator(_not_a_truth_value), Field(ge=-(10**15), le=10**15)]
 Amount = Annotated[float, Field(ge=0, le=1e30), BeforeValidator(_not_a_truth_value)]
@@ -30,6 +37,7 @@ Positive = Annotated[float, Field(gt=0, le=1e30), BeforeValidator(_not_a_truth_v
 Count = Annotated[int, Field(ge=0, le=10**15), BeforeValidator(_not_a_truth_value)]
 PositiveCount = Annotated[int, Field(ge=1, le=10**15), BeforeValidator(_not_a_truth_value)]
 Fraction = Annotated[Amount, AfterValidator(_fraction)]
+Scale = Annotated[Number, AfterValidator(_scale)]
 Horizon = Annotated[int, Field(ge=1, le=LONGEST_HORIZON), BeforeValidator(_not_a_truth_value)]
 
 
@@ -44,6 +52,20 @@ class Settings(BaseModel):
         use_attribute_docstrings=True,
         defer_build=True,
     )
+
+
+class SystemSettings(Settings):
+    """The keys of `[system]` that every built-in question has. A question that inherits them must apply them."""
+
+    failure_scale: Scale = 1.0
+    """Multiplies every failure rate or hazard, after any calibration."""
+
+
+class CostSettings(Settings):
+    """The keys of `[costs]` that every built-in question has. A question that inherits them must apply them."""
+
+    interruption_scale: Scale = 1.0
+    """Multiplies the cost of interruptions."""
 
 
 S = TypeVar("S", bound=Settings)

@@ -14,7 +14,7 @@ from pymoo.core.algorithm import Algorithm
 
 from ...solvers import catalog
 from ...systems.errors import SHOWN, Fault, InputError, refuse
-from ..results.record import shown_source
+from ..results.record import declarations, shown_source
 from ..results.result import Document, Interrupted, plain
 from .campaign import Campaign, behavior, identity, inputs
 
@@ -81,7 +81,7 @@ def sweep(
         warnings=_warnings(points) + campaign.warnings(),
         run=run,
         **inputs(study.problem, study._outline),
-        declared=dict(study.problem.declared),
+        **declarations(study.problem),
         tables={"points": _table(points)},
     )
     if campaign.interrupted:

@@ -30,17 +30,26 @@ def record(result: Result, problem: PlanningProblem, outline: Outline, seconds: 
         settings=resolved(problem, outline),
         digest=digest(problem.spec.tables),
         versions=dict(versions()),
-        declared=dict(problem.declared),
+        **declarations(problem),
     )
+
+
+def declarations(problem: PlanningProblem) -> dict[str, Any]:
+    """What a report needs of a problem once its result is saved: metrics, columns and the account of the input."""
+    account = problem.spec.account
+    return {
+        "declared": dict(problem.declared),
+        "result_columns": {column.name: column for column in problem.result_columns},
+        "account": {"read": list(account.read), "assumed": list(account.assumed), "left_out": list(account.left_out)},
+    }
 
 
 def resolved(problem: PlanningProblem, outline: Outline) -> dict[str, Any]:
     """The study's settings with every default filled in."""
     spec = problem.spec
     sections = {name: getattr(spec, name).model_dump() for name in ("system", "costs", "options", "method")}
-    sources = {
-        key: shown_source(value) for key, value in outline.system.items() if key == "tables" or key in spec.tables
-    }
+    table_keys = ("tables", "columns", *spec.tables)
+    sources = {key: shown_source(value) for key, value in outline.system.items() if key in table_keys}
     sections["system"] = sources | sections["system"]
     stated = {"objectives": spec.objectives, "limits": spec.limits, "solver": outline.solver.model_dump()}
     return plain(dict(outline) | sections | stated)

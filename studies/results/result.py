@@ -1,64 +1,112 @@
 """`Result`: what a study found, as plain data that saves and loads."""
 
-import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
-import numpy as np
 import pandas as pd
 
-from ...problems.metrics import Metric
+from ...problems.metrics import Metric, ResultColumn
 from ...systems.errors import Fault, InputError
 from ...systems.files import replacing
 from ..file import FORMAT, check_format, read_document
+from .saving import as_json, messages_to_data, plain, table_from_columns, table_to_columns, with_messages
+
+__all__ = ["Document", "Interrupted", "Result", "as_json", "plain"]
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Document:
-    """What every kind of result has: its tables and a record of how it was made. It saves and loads as JSON."""
+    """What every kind of result has: its tables and a record of how it was made. It saves and loads as JSON.
+
+    Attributes:
+        warnings: English sentences. Each keeps its template and figures, also once saved, so it can be translated.
+        account: Sentences on the input, under `read`, `assumed` (what took a default) and `left_out`.
+        run: The solver, method and seed, and the work that was done. `seconds` is wall time.
+        settings: The study's settings, with every default filled in.
+        digest: The SHA-256 of the input tables as they were read.
+        versions: Those of relplan, Python and the libraries that compute.
+        declared: Each metric's declaration, by name.
+        result_columns: The declarations of the tables' other columns, by name.
+        tables: DataFrames, by name.
+    """
 
     warnings: list[str] = field(default_factory=list)
+    account: dict[str, list[str]] = field(default_factory=dict)
     run: dict[str, Any] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     digest: str = ""
     versions: dict[str, str] = field(default_factory=dict)
     declared: dict[str, Metric] = field(default_factory=dict)
+    result_columns: dict[str, ResultColumn] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    _WITH_MESSAGES: ClassVar = ("warnings", "account", "facts")  # the attributes that may hold sentences
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, type(self)) and self.to_dict() == other.to_dict()
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of `result.json`."""
+        """The content of `result.json`.
+
+        Returns:
+            Every attribute as plain data, with `format` and with `messages`, the templates and figures of the
+            sentences. A table is a list of cells for each column.
+        """
         parts = sorted(fields(self), key=lambda part: part.kw_only is True)  # the answer before the record
         document = {"format": FORMAT} | {part.name: getattr(self, part.name) for part in parts}
         document["declared"] = {name: plain(vars(metric)) for name, metric in self.declared.items()}
-        document["tables"] = {name: _columns(table) for name, table in self.tables.items()}
+        document["result_columns"] = {name: plain(vars(column)) for name, column in self.result_columns.items()}
+        document["tables"] = {name: table_to_columns(table) for name, table in self.tables.items()}
+        document["messages"] = messages_to_data([document.get(name) for name in self._WITH_MESSAGES])
         return document
 
     def to_json(self) -> str:
+        """The text of `result.json`."""
         return as_json(self.to_dict())
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Self:
+        """The result that `to_dict` described.
+
+        Args:
+            document: The content of a `result.json`, of this release or an earlier one.
+        """
         parts = {part.name: document[part.name] for part in fields(cls) if part.name in document}
-        declared = parts.get("declared", {}).items()
-        parts["declared"] = {name: Metric(**m | {"aliases": tuple(m["aliases"])}) for name, m in declared}
-        parts["tables"] = {name: _frame(columns) for name, columns in parts.get("tables", {}).items()}
+        sentences = {name: parts[name] for name in cls._WITH_MESSAGES if name in parts}
+        parts |= with_messages(sentences, document.get("messages", ()))
+        parts["declared"] = {name: _metric(saved) for name, saved in parts.get("declared", {}).items()}
+        columns = parts.get("result_columns", {})
+        parts["result_columns"] = {name: ResultColumn(**saved) for name, saved in columns.items()}
+        parts["tables"] = {name: table_from_columns(saved) for name, saved in parts.get("tables", {}).items()}
         return cls(**parts)
 
     def save(self, path: str | Path) -> None:
-        """Write it as JSON, to a file or as `result.json` in a folder."""
-        file = _file(path)
+        """Write it as JSON. What was there is replaced only once the new file is complete.
+
+        Args:
+            path: A file, or a folder in which to write `result.json`.
+
+        Raises:
+            InputError: If the file cannot be written.
+        """
+        file = _result_file(path)
         with replacing(file.parent) as draft:
             (draft / file.name).write_text(self.to_json(), encoding="utf-8")
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
-        file = _file(path)
+        """Read what `save` or `--out` wrote.
+
+        Args:
+            path: The file, or the folder that holds `result.json`.
+
+        Raises:
+            InputError: If it cannot be read, or holds something else.
+        """
+        file = _result_file(path)
         document = read_document(file, largest=math.inf)
         check_format(document, str(file))
         try:
@@ -70,10 +118,25 @@ class Document:
 
 @dataclass(eq=False, repr=False)
 class Result(Document):
-    """`baseline` and the entries of `alternatives` and `front` have `plan`, `metrics` and `standard_errors`."""
+    """One plan with its figures, and what is known of how good it is.
+
+    Attributes:
+        question: The study's question.
+        status: `evaluated`, `optimal` (proven, without sampling), `feasible` or `infeasible`.
+        plan: As a study file writes it. With a front, its knee.
+        metrics: By name, in the units of `declared`. None where the method cannot give one.
+        standard_errors: Of the sampled metrics, in the same units.
+        bound: What no plan's objective can beat, where that is proven.
+        gap: How far the plan's objective is from `bound`, as a fraction of the objective.
+        baseline: The study's own plan, with `plan`, `metrics` and `standard_errors`.
+        alternatives: The next best plans, each like `baseline`.
+        front: The Pareto front's plans, each like `baseline`, sorted by the first objective.
+        system: Counts that let a user check what was read.
+        facts: Further plain data for the question's report.
+    """
 
     question: str
-    status: str  # evaluated, optimal, feasible or infeasible
+    status: str
     plan: dict[str, Any]
     metrics: dict[str, Any]
     standard_errors: dict[str, Any] = field(default_factory=dict)
@@ -91,48 +154,22 @@ class Result(Document):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a run. `result` holds the best that it had found."""
+    """Ctrl-C stopped a run.
+
+    Attributes:
+        result: The best that it had found, as a `Result`, `Sweep` or `Benchmark`.
+    """
 
     def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
 
 
-def plain(value: Any) -> Any:
-    """A value as JSON can hold it: no numpy, no tuples, and null for what is not finite."""
-    if isinstance(value, str | bool | None):
-        return value
-    if isinstance(value, Mapping):
-        return {str(key): plain(part) for key, part in value.items()}
-    if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist())
-    if isinstance(value, list | tuple):
-        return [plain(part) for part in value]
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    return value if isinstance(value, int) else str(value)
+def _metric(saved: Mapping[str, Any]) -> Metric:
+    return Metric(**{**saved, "aliases": tuple(saved["aliases"])})
 
 
-def as_json(document: Mapping[str, Any]) -> str:
-    """One line for each top-level key, which keeps the answer readable above long tables."""
-    lines = (f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in document.items())
-    return "{\n" + ",\n".join(lines) + "\n}\n"
-
-
-def _file(path: str | Path) -> Path:
+def _result_file(path: str | Path) -> Path:
     path = Path(path)
-    return path / "result.json" if path.is_dir() or not (path.suffix or path.exists()) else path
-
-
-def _columns(table: pd.DataFrame) -> dict[str, list[Any]]:
-    known = table.notna() & ~table.isin([np.inf, -np.inf])
-    return {
-        str(name): (column if known[name].all() else column.astype(object).where(known[name], None)).tolist()
-        for name, column in table.items()
-    }
-
-
-def _frame(columns: Mapping[str, list[Any]]) -> pd.DataFrame:
-    """A column of nothing but nulls was one of numbers."""
-    unknown = {name: float for name, cells in columns.items() if all(cell is None for cell in cells)}
-    return pd.DataFrame(columns).astype(unknown)
+    names_a_folder = path.is_dir() or not (path.suffix or path.exists())
+    return path / "result.json" if names_a_folder else path
