@@ -19,7 +19,7 @@ from relplan.evaluators.runtime import using
 from relplan.studies import Study
 from relplan.systems.descriptions.devices.tables import SECTIONS
 from relplan.systems.importers import from_file
-from relplan.systems.importers.opendss_script import Script, engine
+from relplan.systems.importers.opendss.script import Script, engine
 from relplan.systems.tables import read_tables
 
 

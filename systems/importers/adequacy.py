@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..account import Account, naming
 from ..descriptions.adequacy import TABLES
 from ..errors import Fault, InputError
+from ..messages import Message
 from ..tables import read_tables
-from .imported import Account, Imported, counted, distinct, rounded
+from .imported import Imported, distinct, rounded
 
 # Typical values, for files that have none. The manual lists them.
 # Units, after those of the IEEE Reliability Test System: up to this size in MW, hours to failure, hours to repair.
@@ -64,15 +66,27 @@ def as_adequacy(grid: Grid, source: str, account: Account) -> Imported:
         "candidate_branches": _candidate_branches(buses, generators, branches),
     }
     account.read[:0] = [
-        f"{counted(len(buses), 'bus{es}')} with {load:,.0f} MW of load, and {counted(len(branches), 'branch{es}')}.",
-        f"{counted(len(generators), 'generator{s}')} with {capacity:,.0f} MW.",
+        Message(
+            "Buses: {buses:,}, with {mw:,.0f} MW of load. Branches: {branches:,}.",
+            buses=len(buses),
+            mw=load,
+            branches=len(branches),
+        ),
+        Message("Generators: {generators:,}, with {mw:,.0f} MW.", generators=len(generators), mw=capacity),
     ]
-    account.assumed.append("Load stays as it is all year. Interruptions cost 5,000 dollars for each MWh.")
-    account.assumed.append("The candidates and their prices are made up, to show the form: replace them with yours.")
+    account.assumed.append(Message("Load stays as it is all year. Interruptions cost 5,000 dollars for each MWh."))
+    account.assumed.append(
+        Message("The candidates and their prices are made up, to show the form: replace them with yours.")
+    )
     spare = generators.groupby(generators["bus"].map(parts))["capacity_mw"].sum()
     short = buses.groupby(buses["bus"].map(parts))["peak_load_mw"].sum().sub(spare, fill_value=0) > 0
-    cure = "Load is shed there even with nothing out of service."
-    account.warn(short.index[short], "part{s} of the grid with more load than generation, around bus", cure)
+    account.warnings += naming(
+        "1 part of the grid with more load than generation, around bus: {names}. Load is shed there even with "
+        "nothing out of service.",
+        "{count:,} parts of the grid with more load than generation, around bus: {names}. Load is shed there even"
+        " with nothing out of service.",
+        short.index[short],
+    )
     settings = _SETTINGS.format(samples=int(np.clip(round(4e6 / len(buses), -3), 2_000, 1_000_000)))
     return Imported(
         source, "adequacy", {name: rounded(table) for name, table in tables.items()}, settings, **vars(account)
@@ -90,21 +104,34 @@ def _check(tables: dict[str, pd.DataFrame], source: str) -> None:
 
 def _generators(grid: Grid, account: Account) -> pd.DataFrame:
     feeding = grid.buses[grid.buses["load_mw"] < 0]
-    account.assume(feeding["bus"], "bus{es} with a negative load, taken as a source that never fails")
+    account.assumed += naming(
+        "1 bus with a negative load, taken as a source that never fails: {names}.",
+        "{count:,} buses with a negative load, taken as a source that never fails: {names}.",
+        feeding["bus"],
+    )
     sources = {"generator": "load at " + feeding["bus"], "bus": feeding["bus"], "capacity_mw": -feeding["load_mw"]}
     idle = grid.units["capacity_mw"] <= 0
-    account.leave_out(grid.units["generator"][idle], "generator{s} with no active power to give")
+    account.left_out += naming(
+        "1 generator with no active power to give: {names}.",
+        "{count:,} generators with no active power to give: {names}.",
+        grid.units["generator"][idle],
+    )
     parts = [grid.units[~idle], pd.DataFrame(sources).assign(firm=True)]
     units = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
     demand = grid.buses["load_mw"].clip(lower=0).sum()
     unlimited = units["capacity_mw"] > 1e6
     capacity = units["capacity_mw"].mask(unlimited, 10 * demand)
-    account.assume(
-        units["generator"][unlimited], f"source{{s}} with no limit, given ten times the load, {10 * demand:,g} MW"
+    account.assumed += naming(
+        "1 source with no limit, given ten times the load, {mw:,g} MW: {names}.",
+        "{count:,} sources with no limit, given ten times the load, {mw:,g} MW: {names}.",
+        units["generator"][unlimited],
+        mw=10 * demand,
     )
     hours = np.where(units[["firm"]], np.nan, _outage_hours(capacity))
     if not units["firm"].all():
-        account.assumed.append("Units are out of service from 2% of the time (small) to 8% (large), by their size.")
+        account.assumed.append(
+            Message("Units are out of service from 2% of the time (small) to 8% (large), by their size.")
+        )
     return pd.DataFrame(
         {
             "generator": distinct(units["generator"]),
@@ -123,12 +150,22 @@ def _outage_hours(capacity_mw: pd.Series) -> np.ndarray:
 
 def _branches(grid: Grid, account: Account) -> pd.DataFrame:
     looped = grid.branches["from_bus"] == grid.branches["to_bus"]
-    account.leave_out(grid.branches["branch"][looped], "branch{es} with both ends on one bus")
+    account.left_out += naming(
+        "1 branch with both ends on one bus: {names}.",
+        "{count:,} branches with both ends on one bus: {names}.",
+        grid.branches["branch"][looped],
+    )
     branches = grid.branches[~looped].reset_index(drop=True)
     kind = branches.pop("kind")
     account.assumed.append(
-        f"A line fails {LINE_FAILURE_RATE:g} times a year, for {LINE_REPAIR_HOURS:g} hours, and a transformer "
-        f"{TRANSFORMER_FAILURE_RATE:g} times, for {TRANSFORMER_REPAIR_HOURS:g}. Ratings in MVA are taken as MW."
+        Message(
+            "A line fails {line_rate:g} times a year, for {line_hours:g} hours, and a transformer "
+            "{transformer_rate:g} times, for {transformer_hours:g}. Ratings in MVA are taken as MW.",
+            line_rate=LINE_FAILURE_RATE,
+            line_hours=LINE_REPAIR_HOURS,
+            transformer_rate=TRANSFORMER_FAILURE_RATE,
+            transformer_hours=TRANSFORMER_REPAIR_HOURS,
+        )
     )
     return branches.assign(
         branch=distinct(branches["branch"]),

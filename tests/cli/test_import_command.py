@@ -21,7 +21,7 @@ def case(tmp_path):
 def test_it_says_what_it_did(relplan, case):
     done = relplan("import", case, "out")
     assert (done.status, done.err) == (0, "")
-    assert "4 buses with 50 MW of load" in done.out
+    assert "Buses: 4, with 50 MW of load" in done.out
     assert "Assumed:" in done.out
     again = relplan("import", case, "out")
     assert (again.status, "--force" in again.err) == (2, True)

@@ -12,10 +12,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from ..errors import Fault, InputError, missing_extra
-from ..tables import decode
-from ..tables.files import read_bytes, resolve, shown
-from ..tables.sheet import MOST_MEGABYTES
+from ...errors import Fault, InputError, missing_extra
+from ...tables import decode
+from ...tables.files import read_bytes, resolve, shown
+from ...tables.sheet import MOST_MEGABYTES
 
 # Objects of the other classes are made without their properties, so that references to them still hold.
 _NETWORK = {

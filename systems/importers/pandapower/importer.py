@@ -9,13 +9,15 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import Fault, InputError
-from ..tables.sheet import as_text, plain
-from . import devices as typical
-from .adequacy import Grid, as_adequacy
-from .feeders import Feeders, Link, Load, Tie, depths, loops, make_radial, mark_laterals, merge_parallel, open_at_end
-from .imported import Account, Imported, existing
-from .pandapower_net import Net, load_json
+from ...account import Account, naming
+from ...errors import Fault, InputError
+from ...messages import Message
+from ...tables.sheet import as_text, plain
+from .. import devices as typical
+from ..adequacy import Grid, as_adequacy
+from ..feeders import Feeders, Link, Load, Tie, depths, loops, make_radial, mark_laterals, merge_parallel, open_at_end
+from ..imported import Imported, existing
+from .net import Net, load_json
 
 _GUESSED = "failure_rate, repair_hours"
 
@@ -101,7 +103,11 @@ def _branches(net: Net, faults_per_km: float | None, account: Account) -> Iterat
     for row in transformers:
         yield switched(_transformer(row, kv, net.base_mva), "t", row)
     shifting = [row.name for row in transformers if row.shift_degree % 30 or row.tap_step_degree]
-    account.warn(shifting, "phase shift{s} left out", "They carry power as plain transformers do.")
+    account.warnings += naming(
+        "1 phase shift left out: {names}. They carry power as plain transformers do.",
+        "{count:,} phase shifts left out: {names}. They carry power as plain transformers do.",
+        shifting,
+    )
     for row in net.elements("trafo3w"):
         yield from (switched(winding, "t3", row) for winding in _windings(row, net.base_mva))
     for row in net.elements("impedance"):
@@ -184,7 +190,11 @@ def _radial(
     network.loads = [
         Load(name, bus, 1, 1000 * mw, "residential", assumed="customers, sector") for name, bus, mw in loads if mw >= 0
     ]
-    account.leave_out((name for name, _, mw in loads if not mw >= 0), "negative load{s}")
+    account.left_out += naming(
+        "1 negative load: {names}.",
+        "{count:,} negative loads: {names}.",
+        (name for name, _, mw in loads if not mw >= 0),
+    )
     inside, station, unfused = set(sources), [], []
     for branch in branches:
         link = branch.link
@@ -200,17 +210,37 @@ def _radial(
                 link = link.seen_from(link.b if link.a in branch.open_at else link.a)
                 open_at_end(link, network)
             network.links.append(link)
-    account.leave_out(station, "element{s} of the substation, which is taken never to fail")
-    account.assume(unfused, "transformer{s} given a fuse")
-    account.assume((tie.name for tie in network.ties if not tie.built), "line{s} out of service, as a tie to build")
+    account.left_out += naming(
+        "1 element of the substation, which is taken never to fail: {names}.",
+        "{count:,} elements of the substation, which is taken never to fail: {names}.",
+        station,
+    )
+    account.assumed += naming(
+        "1 transformer given a fuse: {names}.",
+        "{count:,} transformers given a fuse: {names}.",
+        unfused,
+    )
+    account.assumed += naming(
+        "1 line out of service, as a tie to build: {names}.",
+        "{count:,} lines out of service, as a tie to build: {names}.",
+        (tie.name for tie in network.ties if not tie.built),
+    )
     rates = (
         [typical.OVERHEAD_FAULTS_PER_KM, typical.CABLE_FAULTS_PER_KM] if faults_per_km is None else [faults_per_km] * 2
     )
     account.assumed += [
-        f"Overhead lines have {rates[0]:g} faults a year on each km, repaired in {typical.OVERHEAD_REPAIR_HOURS:g} "
-        f"hours, and cables {rates[1]:g}, in {typical.CABLE_REPAIR_HOURS:g}. Transformers have "
-        f"{typical.TRANSFORMER_FAILURE_RATE:g}, and are swapped in {typical.TRANSFORMER_SWAP_HOURS:g}.",
-        "Each load is one residential customer, and draws its p_mw times its scaling all year.",
+        Message(
+            "Overhead lines have {overhead_rate:g} faults a year on each km, repaired in {overhead_hours:g} hours, and "
+            "cables {cable_rate:g}, in {cable_hours:g}. Transformers have {transformer_rate:g}, and are swapped in "
+            "{swap_hours:g}.",
+            overhead_rate=rates[0],
+            overhead_hours=typical.OVERHEAD_REPAIR_HOURS,
+            cable_rate=rates[1],
+            cable_hours=typical.CABLE_REPAIR_HOURS,
+            transformer_rate=typical.TRANSFORMER_FAILURE_RATE,
+            swap_hours=typical.TRANSFORMER_SWAP_HOURS,
+        ),
+        Message("Each load is one residential customer, and draws its p_mw times its scaling all year."),
     ]
     net.account_for_the_rest()
     make_radial(network, account)
@@ -221,7 +251,11 @@ def _radial(
 def _meshed(
     net: Net, branches: list[_Branch], grids: list[Any], loads: list[tuple[str, str, float]], account: Account
 ) -> Imported:
-    account.leave_out((branch.link.name for branch in branches if not branch.closed), "open or idle branch{es}")
+    account.left_out += naming(
+        "1 open or idle branch: {names}.",
+        "{count:,} open or idle branches: {names}.",
+        (branch.link.name for branch in branches if not branch.closed),
+    )
     rows = [
         (branch.link.name, branch.link.a, branch.link.b, branch.reactance_pu, branch.rating_mw, branch.kind)
         for branch in branches
@@ -230,7 +264,11 @@ def _meshed(
     lines = pd.DataFrame(rows, columns=["branch", "from_bus", "to_bus", "reactance_pu", "rating_mw", "kind"])
     lines["rating_mw"] = lines["rating_mw"].where(lines["rating_mw"].between(0, 1e6, inclusive="neither"))
     units = [(grid.name, grid.bus, float(grid.max_p_mw), not grid.max_p_mw < 1e6) for grid in grids]
-    account.assume((name for name, *_, firm in units if firm), "external grid{s} with no limit, taken never to fail")
+    account.assumed += naming(
+        "1 external grid with no limit, taken never to fail: {names}.",
+        "{count:,} external grids with no limit, taken never to fail: {names}.",
+        (name for name, *_, firm in units if firm),
+    )
     for kind in ("gen", "sgen"):
         for row in net.elements(kind, max_p_mw=math.inf, scaling=1.0):
             units.append((row.name, row.bus, row.max_p_mw if row.max_p_mw < 1e6 else row.p_mw * row.scaling, False))

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import Fault, InputError
+from ...errors import Fault, InputError
 
 # The columns that have names, in order, as MATPOWER's idx_bus, idx_gen and idx_brch give them.
 COLUMNS = {

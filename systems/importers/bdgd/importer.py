@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..errors import Fault, refuse, suggest
-from ..settings import HOURS_PER_YEAR
-from . import devices as typical
-from .bdgd_layers import ENDS, Geodatabase
-from .bdgd_places import box_around, in_meters, node_places, within_a_meter
-from .feeders import Feeders, Link, Load, Tie, make_radial, mark_laterals
-from .imported import Account, Imported, counted, existing
+from ...errors import Fault, refuse, suggest
+from ...settings import HOURS_PER_YEAR
+from .. import devices as typical
+from ..feeders import Feeders, Link, Load, Tie, make_radial, mark_laterals
+from ..imported import Account, Imported, counted, existing
+from .layers import ENDS, Geodatabase
+from .places import box_around, in_meters, node_places, within_a_meter
 
 _DEVICES = {"19": "switch", "22": "fuse", "27": "fuse", "29": "breaker", "32": "recloser", "35": "remote_switch"}
 _SECTORS = {  # by the first two letters of CLAS_SUB

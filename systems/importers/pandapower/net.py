@@ -11,11 +11,12 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import Fault, InputError
-from ..tables import decode
-from ..tables.files import read_bytes, shown
-from ..tables.sheet import MOST_MEGABYTES
-from .imported import Account, distinct
+from ...account import Account, naming
+from ...errors import Fault, InputError
+from ...tables import decode
+from ...tables.files import read_bytes, shown
+from ...tables.sheet import MOST_MEGABYTES
+from ..imported import distinct
 
 _BUSES = ("bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus")
 _CURE = "Open it with a recent pandapower, and save it with pandapower.to_json."
@@ -54,7 +55,11 @@ class Net:
         buses = self._named("bus")
         self._names = buses["name"]
         live = buses["in_service"].astype(bool)
-        account.leave_out(buses["name"][~live], "bus{es} out of service, with all that is on them")
+        account.left_out += naming(
+            "1 bus out of service, with all that is on them: {names}.",
+            "{count:,} buses out of service, with all that is on them: {names}.",
+            buses["name"][~live],
+        )
         self.buses = buses[live].set_index("name", drop=False)
 
     def _named(self, kind: str) -> pd.DataFrame:
@@ -84,7 +89,12 @@ class Net:
             table = table[table[column].isin(self.buses.index)]
         if not idle_too:
             live = table["in_service"].astype(bool)
-            self._account.leave_out(table["name"][~live], f"{kind} element{{s}} out of service")
+            self._account.left_out += naming(
+                "1 {kind} element out of service: {names}.",
+                "{count:,} {kind} elements out of service: {names}.",
+                table["name"][~live],
+                kind=kind,
+            )
             table = table[live]
         return list(table.itertuples())
 
@@ -109,6 +119,16 @@ class Net:
             if kind not in self._used and len(table) and "in_service" in table and kind != "controller":
                 names = self._named(kind)["name"]
                 if kind in ("dcline", "line_dc", "vsc", "tcsc"):
-                    self._account.warn(names, f"{kind} element{{s}} left out", "The model has plain AC branches only.")
+                    self._account.warnings += naming(
+                        "1 {kind} element left out: {names}. The model has plain AC branches only.",
+                        "{count:,} {kind} elements left out: {names}. The model has plain AC branches only.",
+                        names,
+                        kind=kind,
+                    )
                 else:
-                    self._account.leave_out(names, f"{kind} element{{s}}")
+                    self._account.left_out += naming(
+                        "1 {kind} element: {names}.",
+                        "{count:,} {kind} elements: {names}.",
+                        names,
+                        kind=kind,
+                    )

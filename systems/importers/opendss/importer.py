@@ -6,12 +6,12 @@ from math import isnan, nan
 from pathlib import Path
 from typing import Any
 
-from ..errors import Fault, InputError
-from ..tables.files import shown
-from .devices import OVERHEAD_FAULTS_PER_KM, as_devices, check_rate
-from .feeders import Feeders, Link, Load, Tie, make_radial, strongest
-from .imported import Account, Imported, counted, existing
-from .opendss_script import Script, engine
+from ...errors import Fault, InputError
+from ...tables.files import shown
+from ..devices import OVERHEAD_FAULTS_PER_KM, as_devices, check_rate
+from ..feeders import Feeders, Link, Load, Tie, make_radial, strongest
+from ..imported import Account, Imported, counted, existing
+from .script import Script, engine
 
 _KM = {"mi": 1.609344, "kft": 0.3048, "km": 1.0, "m": 1e-3, "ft": 3.048e-4, "in": 2.54e-5, "cm": 1e-5, "mm": 1e-6}
 _UNITS = ("none", *_KM)  # in the order in which OpenDSS numbers them

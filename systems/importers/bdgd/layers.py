@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import Fault, InputError, missing_extra
-from ..tables.files import reading, shown
-from ..tables.sheet import MOST_ROWS, as_text, plain
+from ...errors import Fault, InputError, missing_extra
+from ...tables.files import reading, shown
+from ...tables.sheet import MOST_ROWS, as_text, plain
 
 _OLDER_LAYERS = {"UNTRMT": "UNTRD", "UCBT_tab": "UCBT", "UCMT_tab": "UCMT", "CTMT": "CTMT_tab"}
 _OLDER_FIELDS = {"PAC_INI": "PAC", "UNI_TR_MT": "UNI_TR_D"}

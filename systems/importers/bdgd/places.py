@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .bdgd_layers import ENDS
+from .layers import ENDS
 
 _METERS_IN_A_DEGREE = 111_195
 

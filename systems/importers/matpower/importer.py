@@ -5,12 +5,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..errors import SHOWN, Fault, InputError, refuse
-from ..tables import decode
-from ..tables.files import read_bytes, shown
-from ..tables.sheet import MOST_MEGABYTES, as_text
-from .adequacy import Grid, as_adequacy
-from .imported import Account, Imported, existing
+from ...account import Account, naming
+from ...errors import SHOWN, Fault, InputError, refuse
+from ...tables import decode
+from ...tables.files import read_bytes, shown
+from ...tables.sheet import MOST_MEGABYTES, as_text
+from ..adequacy import Grid, as_adequacy
+from ..imported import Imported, existing
 from .matlab import COLUMNS, Case
 
 _USED = {
@@ -35,25 +36,65 @@ def from_matpower(path: str | Path, *, question: str | None = None) -> Imported:
     branch["name"] = branch["F_BUS"] + "-" + branch["T_BUS"]
 
     isolated = bus["BUS_I"][bus["BUS_TYPE"] == _ISOLATED]
-    bus = _without(bus, bus["BUS_TYPE"] == _ISOLATED, "BUS_I", "isolated bus{es}, of type 4", account)
-    gen = _without(gen, gen["GEN_STATUS"] <= 0, "name", "generator{s} out of service", account)
-    gen = _without(gen, gen["GEN_BUS"].isin(isolated), "name", "generator{s} at an isolated bus", account)
-    branch = _without(branch, branch["BR_STATUS"] <= 0, "name", "branch{es} out of service", account)
+    gone = bus["BUS_TYPE"] == _ISOLATED
+    account.left_out += naming(
+        "1 isolated bus, of type 4: {names}.",
+        "{count:,} isolated buses, of type 4: {names}.",
+        bus["BUS_I"][gone],
+    )
+    bus = bus[~gone]
+    gone = gen["GEN_STATUS"] <= 0
+    account.left_out += naming(
+        "1 generator out of service: {names}.",
+        "{count:,} generators out of service: {names}.",
+        gen["name"][gone],
+    )
+    gen = gen[~gone]
+    gone = gen["GEN_BUS"].isin(isolated)
+    account.left_out += naming(
+        "1 generator at an isolated bus: {names}.",
+        "{count:,} generators at an isolated bus: {names}.",
+        gen["name"][gone],
+    )
+    gen = gen[~gone]
+    gone = branch["BR_STATUS"] <= 0
+    account.left_out += naming(
+        "1 branch out of service: {names}.",
+        "{count:,} branches out of service: {names}.",
+        branch["name"][gone],
+    )
+    branch = branch[~gone]
     cut_off = branch["F_BUS"].isin(isolated) | branch["T_BUS"].isin(isolated)
-    branch = _without(branch, cut_off, "name", "branch{es} to an isolated bus", account)
+    account.left_out += naming(
+        "1 branch to an isolated bus: {names}.",
+        "{count:,} branches to an isolated bus: {names}.",
+        branch["name"][cut_off],
+    )
+    branch = branch[~cut_off]
 
-    account.leave_out(bus["BUS_I"][bus["GS"] != 0], "shunt conductance{s}, at bus")
-    account.leave_out(sorted({*case.others} - {"gencost", "areas"}), "other table{s} of the case")
-    cure = "The model has AC branches only. Add what they deliver as generators, if it matters."
-    account.warn(dcline["F_BUS"] + "-" + dcline["T_BUS"], "DC line{s} left out", cure)
-    cure = "They carry power as plain transformers do."
-    account.warn(branch["name"][branch["SHIFT"] != 0], "phase shift{s} left out", cure)
+    account.left_out += naming(
+        "1 shunt conductance, at bus: {names}.",
+        "{count:,} shunt conductances, at bus: {names}.",
+        bus["BUS_I"][bus["GS"] != 0],
+    )
+    account.left_out += naming(
+        "1 other table of the case: {names}.",
+        "{count:,} other tables of the case: {names}.",
+        sorted({*case.others} - {"gencost", "areas"}),
+    )
+    account.warnings += naming(
+        "1 DC line left out: {names}. The model has AC branches only. Add what they deliver as generators, if it "
+        "matters.",
+        "{count:,} DC lines left out: {names}. The model has AC branches only. Add what they deliver as "
+        "generators, if it matters.",
+        dcline["F_BUS"] + "-" + dcline["T_BUS"],
+    )
+    account.warnings += naming(
+        "1 phase shift left out: {names}. They carry power as plain transformers do.",
+        "{count:,} phase shifts left out: {names}. They carry power as plain transformers do.",
+        branch["name"][branch["SHIFT"] != 0],
+    )
     return as_adequacy(_grid(bus, gen, branch), path.name, account)
-
-
-def _without(table: pd.DataFrame, gone: pd.Series, column: str, what: str, account: Account) -> pd.DataFrame:
-    account.leave_out(table[column][gone], what)
-    return table[~gone]
 
 
 def _matrix(case: Case, name: str) -> pd.DataFrame:

@@ -1,0 +1,5 @@
+"""MATPOWER cases."""
+
+from .importer import from_matpower
+
+__all__ = ["from_matpower"]

@@ -1,0 +1,5 @@
+"""OpenDSS scripts."""
+
+from .importer import from_opendss
+
+__all__ = ["from_opendss"]

@@ -1,0 +1,5 @@
+"""pandapower networks."""
+
+from .importer import from_pandapower
+
+__all__ = ["from_pandapower"]
