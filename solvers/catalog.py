@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from pymoo.core.algorithm import Algorithm
 
-from ..evaluators import runtime
 from ..problems.base import PlanningProblem
 from ..systems.errors import Fault, InputError, suggest
 from ..systems.settings import Settings, parse
@@ -96,7 +95,7 @@ def solve(problem: PlanningProblem, solver: str | Algorithm, parameters: Mapping
     if automatic:
         budget.backstop = BACKSTOP
         solver = "exact" if is_quick(problem, budget) else own_solver(problem)
-    with runtime.using(deadline=budget.deadline):
+    with budget.in_force():
         if solver == "exact":
             try:
                 found = solve_exactly(problem, budget)
@@ -110,7 +109,7 @@ def solve(problem: PlanningProblem, solver: str | Algorithm, parameters: Mapping
             found = run_algorithm(problem, algorithm, budget)
             if automatic and problem.n_obj == 1 and not budget.interrupted:
                 found.bound = _bound(problem, budget)
-    return replace(found, solver=name_of(solver))
+    return replace(found, solver=name_of(solver), warnings=[*found.warnings, *budget.warnings])
 
 
 def _remainder(budget: Budget) -> Budget:

@@ -49,7 +49,7 @@ class Cluster:
             else:
                 yield sent.pop(key)[0], outcome
 
-    def map(self, function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
+    def __call__(self, function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
         """`function` of each item, in order."""
         packed, runs = pack(function), runtime.slices(len(items), 2 * self._threads())
         tasks = {str(run.start): partial(_each, packed, items[run]) for run in runs}
@@ -58,6 +58,15 @@ class Cluster:
             if isinstance(value, Failure):
                 raise self._fault(f"could not draw the samples. {value.message}")
         return [value for name in tasks for value in values[name]]
+
+    def as_completed(self, function: Callable[[Any], Any], items: list[Any]) -> Iterator[tuple[int, Any]]:
+        """The index of each item and `function` of it, as it ends."""
+        packed = pack(function)
+        tasks = {str(index): partial(_each, packed, [item]) for index, item in enumerate(items)}
+        for index, values in self.outcomes(tasks):
+            if isinstance(values, Failure):
+                raise self._fault(f"could not do its work. {values.message}")
+            yield int(index), values[0]
 
     def _fetch(self, future: Any) -> Any:
         if future.cancelled():
@@ -145,7 +154,7 @@ def sampling_on(address: str | None) -> Iterator[None]:
     if address is None:
         yield
         return
-    with connected(address) as cluster, runtime.using(remote=cluster.map):
+    with connected(address) as cluster, runtime.using(remote=cluster):
         yield
 
 

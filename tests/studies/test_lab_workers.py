@@ -155,7 +155,7 @@ def test_dask_without_workers_and_then_without_a_scheduler(study, dask, monkeypa
     with cluster.connected(address) as connection:
         scheduler.kill()
         with pytest.raises(InputError, match="stopped answering"):
-            connection.map(abs, [1, 2])
+            connection(abs, [1, 2])
 
 
 def test_a_scheduler_that_does_not_answer(relplan, monkeypatch):
