@@ -1,4 +1,4 @@
-"""Numbers and names as a reader wants them."""
+"""Numbers and names as a reader wants them, in the language in use."""
 
 import json
 import math
@@ -8,18 +8,29 @@ from typing import Any
 
 import pandas as pd
 
-from ..problems.metrics import MONEY, MONEY_A_YEAR, Metric
+from ..problems.metrics import MONEY, Metric, ResultColumn
+from ..systems.languages import language
+from ..systems.messages import Message
+
+Declaration = Metric | ResultColumn
+Declared = Mapping[str, Declaration]
 
 MISSING = "–"
-UNITS = {"mwh": "MWh", "kwh": "kWh", "mw": "MW", "kw": "kW", "km": "km", "hours": "h", "days": "days", "pu": "pu"}
+SMALLEST_PLAIN = 1e-4  # a smaller number is written with an exponent
+LARGEST_PLAIN = 1e15
+MOST_DECIMALS = 12
+FORMS = ("before", "after", "error")  # endings of a column's name that share its declaration
+CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+# For a name that nothing declares, as in a user's own question.
+UNIT_ENDINGS = {"mwh": "MWh", "kwh": "kWh", "mw": "MW", "kw": "kW", "km": "km", "hours": "h", "days": "days", "pu": "pu"}
 ACRONYMS = {"eens", "ens", "epns", "saifi", "saidi", "caidi", "asai", "fec", "dec", "fic", "dic", "dmic", "lolp", "igd"}
 ACRONYMS |= {"mttf", "mttr"}
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def printable(text: object) -> str:
-    """Text without the characters that would steer a terminal or break a page."""
-    return _CONTROL.sub("\N{REPLACEMENT CHARACTER}", str(text))
+    """Text without the characters that would steer a terminal or break a page. A message is translated."""
+    return CONTROL_CHARACTERS.sub("\N{REPLACEMENT CHARACTER}", str(text))
 
 
 def as_typed(value: Any) -> str:
@@ -27,71 +38,175 @@ def as_typed(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
+def word(fixed: str) -> str:
+    """One of relplan's fixed words, or a kind that the user named, for a sentence or a legend."""
+    return printable(language().word(fixed)).replace("_", " ")
+
+
 def decimals(value: float, digits: int = 4) -> int:
     """The decimals that show so many digits of a value; or, if it is nearly 1, of its distance from 1."""
     size = 1 - value if 0.99 < value < 1 else abs(value)
-    return max(0, min(digits - 1 - math.floor(math.log10(size)), 12)) if size else 0
+    if not size:
+        return 0
+    return max(0, min(digits - 1 - math.floor(math.log10(size)), MOST_DECIMALS))
+
+
+def fixed(value: float, places: int) -> str:
+    """A number with its thousands marked and so many decimals."""
+    return language().digits(f"{value:,.{places}f}")
 
 
 def number(value: float | None, digits: int = 4) -> str:
+    """A number with at least so many significant digits."""
     if value is None or not math.isfinite(value):
         return MISSING
-    if 0 < abs(value) < 1e-4 or abs(value) >= 1e15:
-        return f"{value:.{digits - 2}e}"
-    return f"{value:,.{0 if value == round(value) else decimals(value, digits)}f}"
+    if 0 < abs(value) < SMALLEST_PLAIN or abs(value) >= LARGEST_PLAIN:
+        return language().digits(f"{value:.{max(digits - 2, 0)}e}")
+    return fixed(value, 0 if value == round(value) else decimals(value, digits))
+
+
+def money(amount: float | None) -> str:
+    """A sum, with the symbol of the study's currency."""
+    return MISSING if amount is None or not math.isfinite(amount) else language().money(amount)
+
+
+def quantity(value: float | None, declaration: Declaration, digits: int = 4) -> str:
+    """A figure for a sentence: with the currency's symbol if it is money, and otherwise bare."""
+    is_money = declaration.unit.startswith(MONEY) and value is not None
+    return language().priced(number(value, digits)) if is_money else number(value, digits)
 
 
 def estimate(value: float | None, error: float | None) -> str:
     """A value with its standard error, both cut at the error's second digit."""
     if value is None or not error:
         return number(value)
-    if 0 < abs(value) < 1e-4:
-        return f"{number(value)} ± {error:.1e}"
-    places = max(0, min(1 - math.floor(math.log10(error)), 12))
-    return f"{value:,.{places}f} ± {error:,.{places}f}"
+    if 0 < abs(value) < SMALLEST_PLAIN:
+        return f"{number(value)} ± {number(error, 3)}"
+    places = max(0, min(1 - math.floor(math.log10(error)), MOST_DECIMALS))
+    return f"{fixed(value, places)} ± {fixed(error, places)}"
 
 
 def percent(share: float) -> str:
-    return f"{share:.{min(max(decimals(100 * share, 2), 1), 6)}%}"
+    """A fraction as a percentage, with at least one decimal and two digits."""
+    places = min(max(decimals(100 * share, 2), 1), 6)
+    return language().digits(f"{share:.{places}%}")
+
+
+def change(new: float | None, old: float | None, places: int = 1) -> str:
+    """From one figure to another, as in +12.5%. It is empty where there is no base to compare with."""
+    return language().digits(f"{new / old - 1:+.{places}%}") if old and new is not None else ""
 
 
 def count(amount: float, noun: str, plural: str = "") -> str:
+    """So many of a thing, in English only. A text that is to be translated uses `messages.plural`."""
     return f"{number(amount)} {noun if amount == 1 else plural or noun + 's'}"
 
 
-def heading(name: str, declared: Mapping[str, Metric] | None = None) -> str:
+def unit_text(unit: str) -> str:
+    """A declared unit as a reader sees it: `currency/year` is "R$/year", or "per year" without a currency."""
+    above, slash, below = unit.partition("/")
+    if above not in (MONEY, "1"):
+        return language().text(unit)
+    symbol = language().symbol if above == MONEY else ""
+    if not slash:
+        return symbol
+    below = language().text(below)
+    return f"{symbol}/{below}" if symbol else Message("per {unit}", unit=below)
+
+
+def with_unit(label: str, unit: str) -> str:
+    """A heading or an axis's label, with a declared unit after it in brackets."""
+    shown = unit_text(unit)
+    return f"{label} ({shown})" if shown else str(label)
+
+
+def label(declaration: Declaration) -> str:
+    """What a metric or a column is called, without its unit."""
+    return language().text(declaration.title if isinstance(declaration, Metric) else declaration.label)
+
+
+def declaration_of(name: object, declared: Declared) -> Declaration | None:
+    """That of a column, or of the one whose `_before`, `_after` or `_error` form it is."""
+    stem, _, last = str(name).rpartition("_")
+    return declared.get(str(name)) or (declaration_of(stem, declared) if stem and last in FORMS else None)
+
+
+def heading(name: str, declared: Declared | None = None) -> str:
     """A column's or a metric's name in words, with its unit. One that is already a heading stays."""
-    if metric := (declared or {}).get(name):
-        unit = {MONEY: "", MONEY_A_YEAR: "per year", "1/year": "per year"}.get(metric.unit, metric.unit)
-        return f"{metric.title} ({unit})" if unit else metric.title
-    stem, _, last = name.rpartition("_")
-    if last in ("error", "before", "after") and stem:
-        return f"{heading(stem, declared)}{' ±' if last == 'error' else ', ' + last}"
-    if not re.fullmatch(r"[a-z0-9_]+", name):
+    declared = declared or {}
+    if isinstance(name, Message):
         return printable(name)
-    unit = UNITS.get(last, "") if stem and not stem.endswith("_per") else ""
-    words = (stem if unit else name).split("_")
-    text = " ".join(
-        word.upper() if word in ACRONYMS else UNITS.get(word, word) if "_per_" in name else word for word in words
-    )
+    if name in declared:
+        return with_unit(label(declared[name]), declared[name].unit)
+    stem, _, last = name.rpartition("_")
+    if stem and last in FORMS:
+        whole = heading(stem, declared)
+        if last == "error":
+            return f"{whole} ±"
+        return Message("{name}, before", name=whole) if last == "before" else Message("{name}, after", name=whole)
+    return language().text(_in_words(name)) if re.fullmatch(r"[a-z0-9_]+", name) else printable(name)
+
+
+def _in_words(name: str) -> str:
+    """A guess at the heading of a name that nothing declares: `peak_kw` is "Peak (kW)"."""
+    words = name.split("_")
+    is_ratio = "per" in words[1:-1]
+    unit = UNIT_ENDINGS[words.pop()] if len(words) > 1 and words[-1] in UNIT_ENDINGS and not is_ratio else ""
+    if is_ratio:
+        words = [UNIT_ENDINGS.get(each, each) for each in words]
+    text = " ".join(each.upper() if each in ACRONYMS else each for each in words)
     return text[:1].upper() + text[1:] + (f" ({unit})" if unit else "")
 
 
-def cells(column: pd.Series, metric: Metric | None = None) -> list[str]:
+def cells(column: pd.Series, declaration: Declaration | None = None) -> list[str]:
     """A column as text. Numbers share their decimals, so that they line up."""
-    values: list[Any] = column.tolist()
+    kind = declaration.kind if isinstance(declaration, ResultColumn) else None
     if column.dtype.kind == "b":
-        return ["yes" if value else "no" for value in values]
-    if column.dtype.kind in "iu":
-        label = re.search(r"(^|_)(year|hour|seed)$", str(column.name))
-        return [str(value) if label else f"{value:,}" for value in values]
-    if column.dtype.kind != "f":
-        return [MISSING if value is None or value != value else printable(value) for value in values]
-    finite = [value for value in values if math.isfinite(value)]
-    largest = max(map(abs, finite), default=0.0)
-    if 0 < largest < 1e-4:
+        yes = Message("yes")
+        no = Message("no")
+        return [MISSING if value is pd.NA else yes if value else no for value in column.tolist()]
+    if column.dtype.kind == "M":
+        return dates(column)
+    if column.dtype.kind not in "iuf":
+        return _texts(column, are_words=kind == "word")
+    values = column.to_numpy(dtype=float, na_value=math.nan).tolist()
+    if kind is None and column.dtype.kind != "f" and re.search(r"(^|_)(year|hour|seed)$", str(column.name)):
+        kind = "label"
+    if kind in ("label", "id", "coordinate"):
+        written = [f"{value:.{'10' if kind == 'coordinate' else '16'}g}" for value in values]
+    elif kind == "share":
+        places = max(_shared_decimals([100 * value for value in values]) - 1, 1)
+        written = [f"{value:.{places}%}" for value in values]
+    elif 0 < max((abs(value) for value in values if math.isfinite(value)), default=0) < SMALLEST_PLAIN:
         return [number(value) for value in values]
-    near_one = [1 - value for value in finite if value < 1] if finite and min(finite) > 0.9 and largest <= 1 else []
-    places = decimals(max(near_one), 3) if near_one else decimals(largest)
-    whole = all(value == round(value) for value in finite)
-    return [f"{value:,.{0 if whole else places}f}" if math.isfinite(value) else MISSING for value in values]
+    else:
+        style = f",.{_shared_decimals(values)}f"
+        written = [format(value, style) for value in values]
+    digits = language().digits
+    return [digits(text) if math.isfinite(value) else MISSING for text, value in zip(written, values, strict=True)]
+
+
+def dates(column: pd.Series) -> list[str]:
+    """Moments as in ISO 8601, without the time of day where all are at midnight."""
+    known = column.dropna()
+    style = "%Y-%m-%d" if (known == known.dt.normalize()).all() else "%Y-%m-%d %H:%M:%S"
+    return column.dt.strftime(style).fillna(MISSING).tolist()
+
+
+def _texts(column: pd.Series, are_words: bool) -> list[str]:
+    def text(value: object) -> str:
+        if are_words:
+            return printable(language().word(str(value)))
+        return language().digits(str(value)) if isinstance(value, float) else printable(value)
+
+    return [MISSING if absent else text(value) for value, absent in zip(column.tolist(), column.isna(), strict=True)]
+
+
+def _shared_decimals(values: list[float]) -> int:
+    """Enough to show four digits of the largest; or, of availabilities, three of the largest distance from 1."""
+    finite = [value for value in values if math.isfinite(value)]
+    if all(value.is_integer() for value in finite):
+        return 0
+    if min(finite) > 0.9 and max(finite) <= 1:
+        return decimals(1 - min(finite), 3)
+    return decimals(max(map(abs, finite)))

@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import ConfigDict
 
 from ..systems.errors import Fault, InputError, suggest
-from ..systems.settings import Count, Positive, PositiveCount, Settings
+from ..systems.settings import Count, LanguageCode, Positive, PositiveCount, Settings
 from ..systems.tables import decode
 from ..systems.tables.files import WORKBOOK_SUFFIXES
 
@@ -37,6 +37,8 @@ class Outline(Settings):
     """`spares`, `devices`, `maintenance` or `adequacy`."""
     title: str = ""
     """The heading of the reports."""
+    language: LanguageCode = "en"
+    """The language of the reports: `en`, or `pt` for Brazilian Portuguese."""
     seed: Count = 1
     """Fixes every random number."""
     format: PositiveCount = FORMAT

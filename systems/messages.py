@@ -7,16 +7,21 @@ all that varies is a named figure: never an f-string, and never pieces of a sent
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
+from .languages import language
+
 NAMES_SHOWN = 4
 
 
 class Message(str):
-    """English text that remembers its template and figures.
+    """Text that remembers its template and figures.
 
     >>> Message("Sampling stopped after {samples:,} samples.", samples=20_000)
     'Sampling stopped after 20,000 samples.'
 
     A figure is a number, a user's own text, another message, or a list of those, which is shown with commas.
+    Besides Python's formats, `{cost:money}` shows a sum with its currency, and `{names:and}` gives "a, b and c".
+
+    It is English, unless it is made for a report in another language. `str` gives it in the language in use.
     """
 
     key: str
@@ -24,10 +29,13 @@ class Message(str):
 
     def __new__(cls, key: str, /, **figures: Any) -> Self:
         figures = {name: _plain(figure) for name, figure in figures.items()}
-        message = super().__new__(cls, key.format_map({name: _shown(figure) for name, figure in figures.items()}))
+        message = super().__new__(cls, language().sentence(key, figures))
         message.key = key
         message.figures = figures
         return message
+
+    def __str__(self) -> str:
+        return language().sentence(self.key, self.figures)
 
     def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:
         """Copies and pickles are made from the template, since the text may hold a user's braces."""
@@ -70,10 +78,6 @@ def _plain(figure: Any) -> Any:
     if isinstance(figure, list | tuple):
         return [_plain(part) for part in figure]
     return figure if isinstance(figure, int | float) else str(figure)
-
-
-def _shown(figure: Any) -> Any:
-    return ", ".join(map(str, figure)) if isinstance(figure, list) else figure
 
 
 def _to_data(figure: Any) -> Any:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, TypeVar, get_args
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from .errors import Fault, InputError, suggest
+from .languages import currency_code, language_code
 
 HOURS_PER_YEAR = 8760
 LONGEST_HORIZON = 100  # years
@@ -39,6 +40,8 @@ PositiveCount = Annotated[int, Field(ge=1, le=10**15), BeforeValidator(_not_a_tr
 Fraction = Annotated[Amount, AfterValidator(_fraction)]
 Scale = Annotated[Number, AfterValidator(_scale)]
 Horizon = Annotated[int, Field(ge=1, le=LONGEST_HORIZON), BeforeValidator(_not_a_truth_value)]
+LanguageCode = Annotated[str, AfterValidator(language_code)]
+CurrencyCode = Annotated[str, AfterValidator(currency_code)]
 
 
 class Settings(BaseModel):
