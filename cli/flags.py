@@ -22,6 +22,10 @@ Scheduler = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of the summary.")]
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write JSON, CSV, a workbook and a page here.")]
+Language = Annotated[
+    str | None,
+    typer.Option("--language", metavar="CODE", help="The reports' language: en, or pt for Brazilian Portuguese."),
+]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite files that exist.")]
 
 
@@ -32,7 +36,7 @@ def split(assignment: str, flag: str) -> tuple[str, str]:
     return key.strip(), value
 
 
-def load(name: str, changes: list[str] | None, seed: int | None) -> "Study":
+def load(name: str, changes: list[str] | None, seed: int | None, language: str | None = None) -> "Study":
     from ..studies import Study
     from ..studies.file import read_value
 
@@ -41,4 +45,5 @@ def load(name: str, changes: list[str] | None, seed: int | None) -> "Study":
         key, value = split(change, "--set")
         settings.pop(key, None)  # changes are made in order, and the last wins
         settings[key] = read_value(value)
-    return Study.load(name, settings | ({} if seed is None else {"seed": seed}))
+    flags = {key: value for key, value in {"seed": seed, "language": language}.items() if value is not None}
+    return Study.load(name, settings | flags)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from .console import INFEASIBLE
-from .flags import Changes, Jobs, Json, Out, Scheduler, Seed, StudyName, load, split
+from .flags import Changes, Jobs, Json, Language, Out, Scheduler, Seed, StudyName, load, split
 from .studying import delivered
 
 FAILED = 1
@@ -31,11 +31,12 @@ def sweep(
     scheduler: Scheduler = None,
     as_json: Json = False,
     out: Out = None,
+    language: Language = None,
 ) -> None:
     """Evaluate or optimize every combination of some settings."""
     values = {key: _values(text) for key, text in (split(each, "--vary") for each in vary)}
     where: Any = {"jobs": jobs, "scheduler": scheduler, "out": out}
-    result = delivered(lambda: load(study, changes, seed).sweep(values, solver=solver, **where), as_json, out)
+    result = delivered(lambda: load(study, changes, seed, language).sweep(values, solver=solver, **where), as_json, out)
     if (statuses := {point["status"] for point in result.points}) <= {"infeasible", "failed"}:
         raise typer.Exit(INFEASIBLE if "infeasible" in statuses else FAILED)
 
@@ -50,10 +51,13 @@ def benchmark(
     scheduler: Scheduler = None,
     as_json: Json = False,
     out: Out = None,
+    language: Language = None,
 ) -> None:
     """Compare solvers, with the same budget and many seeds."""
     where: Any = {"jobs": jobs, "scheduler": scheduler, "out": out}
-    result = delivered(lambda: load(study, changes, seed).benchmark(solvers, seeds=seeds, **where), as_json, out)
+    result = delivered(
+        lambda: load(study, changes, seed, language).benchmark(solvers, seeds=seeds, **where), as_json, out
+    )
     if all(figures["failed"] == seeds for figures in result.solvers.values()):
         raise typer.Exit(FAILED)
     if result.optimum is None:

@@ -7,8 +7,9 @@ from typing import Annotated, Any
 
 import typer
 
+from ..systems.languages import ENGLISH
 from .console import INFEASIBLE, INTERRUPTED, check_writable, say, warn, watched
-from .flags import Changes, Jobs, Json, Out, Scheduler, Seed, StudyName, load
+from .flags import Changes, Jobs, Json, Language, Out, Scheduler, Seed, StudyName, load
 
 PlanFile = Annotated[
     Path | None, typer.Option("--plan", metavar="FILE", help="JSON or TOML with a plan, such as a saved result.")
@@ -25,9 +26,10 @@ def evaluate(
     scheduler: Scheduler = None,
     as_json: Json = False,
     out: Out = None,
+    language: Language = None,
 ) -> None:
     """Score one plan."""
-    delivered(lambda: load(study, changes, seed).evaluate(plan, jobs=jobs, scheduler=scheduler), as_json, out)
+    delivered(lambda: load(study, changes, seed, language).evaluate(plan, jobs=jobs, scheduler=scheduler), as_json, out)
 
 
 def run(
@@ -39,9 +41,12 @@ def run(
     scheduler: Scheduler = None,
     as_json: Json = False,
     out: Out = None,
+    language: Language = None,
 ) -> None:
     """Find the best plan, or the front."""
-    result = delivered(lambda: load(study, changes, seed).run(solver, jobs=jobs, scheduler=scheduler), as_json, out)
+    result = delivered(
+        lambda: load(study, changes, seed, language).run(solver, jobs=jobs, scheduler=scheduler), as_json, out
+    )
     if result.status == "infeasible":
         raise typer.Exit(INFEASIBLE)
 
@@ -64,6 +69,7 @@ def delivered(work: Callable[[], Any], as_json: bool, out: Path | None) -> Any:
 def _deliver(result: Any, as_json: bool, out: Path | None) -> None:
     """Print and save. If either fails, as on a closed pipe or a full disk, the other is still done."""
     from ..reports import print_summary, write_report
+    from ..reports.delivery import reading
     from ..reports.folder import PREFIX
 
     try:
@@ -72,7 +78,8 @@ def _deliver(result: Any, as_json: bool, out: Path | None) -> None:
         else:
             print_summary(result)
         sys.stdout.flush()
-        warn(result.warnings)
+        with reading(result, ENGLISH if as_json else None):
+            warn(result.warnings)
     finally:
         if out is not None:
             page, *files = write_report(result, out)

@@ -10,7 +10,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from ..systems.account import Account
 from ..systems.errors import Fault, InputError, refuse, suggest
-from ..systems.settings import Fraction, Number, PositiveCount, Settings, parse
+from ..systems.settings import CurrencyCode, Fraction, Number, PositiveCount, Settings, parse
 from ..systems.tables import Rows, read_tables
 from .metrics import Metric
 
@@ -29,6 +29,13 @@ class Method(Settings):
     """Where sampling stops, with a warning, if it has not reached `precision`. Each question has its own default."""
 
 
+class Money(Settings):
+    """The key of `[costs]` that every question has."""
+
+    currency: CurrencyCode | None = None
+    """The ISO code of the prices' currency, such as `BRL`. Reports show it with every sum."""
+
+
 @dataclass(frozen=True)
 class Spec:
     """`system`, `costs` and `options` are instances of the problem's own classes of those names."""
@@ -43,6 +50,7 @@ class Spec:
     plan: Mapping[str, Any]
     seed: int
     account: Account = field(default_factory=Account)  # of the tables
+    currency: str | None = None  # of all prices, as an ISO code
 
 
 def build_problem(kind: "type[PlanningProblem]", sections: Any, folder: Path) -> "PlanningProblem":
@@ -50,10 +58,14 @@ def build_problem(kind: "type[PlanningProblem]", sections: Any, folder: Path) ->
     table_keys = ["tables", "columns", *(table.name for table in kind.tables)] if kind.tables else []
     keys = {key: value for key, value in sections.system.items() if key not in table_keys}
     account = Account()
+    is_own_key = "currency" in kind.Costs.model_fields  # of a user's question
+    prices = {key: value for key, value in sections.costs.items() if key != "currency" or is_own_key}
+    money = {key: value for key, value in sections.costs.items() if key not in prices}
     readers: dict[str, Callable[[], Any]] = {
         "system": lambda: parse(kind.System, keys, "system", also=table_keys),
         "tables": lambda: read_tables(kind.tables, sections.system, folder, account) if kind.tables else {},
-        "costs": lambda: parse(kind.Costs, sections.costs, "costs"),
+        "costs": lambda: parse(kind.Costs, prices, "costs", also=["currency"]),
+        "currency": lambda: parse(Money, money, "costs").currency,
         "options": lambda: parse(kind.Options, sections.options, "options"),
         "method": lambda: _method(sections.method, kind.methods),
         "objectives": lambda: _objectives(sections.objectives, kind.metrics),

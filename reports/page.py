@@ -6,14 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from ..problems.metrics import Metric
 from ..studies import Result
 from ..studies.results.result import Document
 from . import plots
 from .charts import front_chart, search_chart
 from .parts import Chart, Listing, Part
+from .questions import declarations
 from .summary import as_read, describe, details, others, summary, title
-from .words import as_typed, estimate, heading, number, printable
+from .words import Declared, as_typed, estimate, heading, number, printable
 
 ROWS = 100
 LONGEST_PLAN = 4000  # characters of a plan that the page spells out for a point of the front
@@ -28,14 +28,14 @@ def result_page(result: Result) -> str:
     sections += [("In detail", details(result)), ("The search", _search(result))]
     sections.append(("On record", _record(result)))
     choices = [_choice(result, entry) for entry in result.front]
-    return render(title(result), result.status, sections, result.declared, result.warnings, choices)
+    return render(title(result), result.status, sections, declarations(result), result.warnings, choices)
 
 
 def render(
     name: str,
     badge: str,
     sections: Iterable[Section],
-    declared: Mapping[str, Metric],
+    declared: Declared,
     warnings: Iterable[str] = (),
     choices: Iterable[Mapping[str, Any]] = (),
 ) -> str:
@@ -87,7 +87,7 @@ def _template() -> Any:
     return Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True).get_template("page.html")
 
 
-def _block(part: Part, declared: Mapping[str, Metric], prefix: str) -> dict[str, Any]:
+def _block(part: Part, declared: Declared, prefix: str) -> dict[str, Any]:
     if isinstance(part, Chart):
         return {"svg": plots.svg(part.figure, prefix), "title": part.title, "caption": part.caption}
     return {"text": part} if isinstance(part, str) else vars(part.shown(declared, ROWS))

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..problems.metrics import Metric
 from ..studies import Result
-from .words import cells, heading
+from .words import Declared, cells, declaration_of, heading
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,11 +22,11 @@ class Listing:
     caption: str = ""
     numeric: list[str] = field(default_factory=list)  # columns of text to align as numbers
 
-    def shown(self, declared: Mapping[str, Metric], most: int) -> "Shown":
+    def shown(self, declared: Declared, most: int) -> "Shown":
         frame = self.frame.head(most)
-        headings = [heading(str(name), declared) for name in frame.columns]
+        headings = [heading(name if isinstance(name, str) else str(name), declared) for name in frame.columns]
         right = [frame[name].dtype.kind in "iuf" or name in self.numeric for name in frame.columns]
-        rows = list(zip(*(cells(frame[name], declared.get(name)) for name in frame.columns), strict=True))
+        rows = list(zip(*(cells(frame[name], declaration_of(name, declared)) for name in frame.columns), strict=True))
         rest = f"The first {most:,} of {len(self.frame):,} rows." if len(self.frame) > most else ""
         return Shown(self.title, headings, right, rows, f"{self.caption} {rest}".strip())
 

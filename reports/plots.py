@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from ..systems.languages import language
 from .words import printable
 
 # Told apart with any kind of color vision, and in gray.
@@ -60,7 +61,8 @@ def figure(rows: int = 1, columns: int = 1, height: float = 3.2, **subplots: Any
 
 def thousands(axis: Any) -> None:
     """Label an axis with 1,250,000 rather than 1.25e6."""
-    axis.set_major_formatter(lambda value, _: f"{value:,.10g}" if abs(value) < 1e10 else f"{value:,.0f}")
+    digits = language().digits
+    axis.set_major_formatter(lambda value, _: digits(f"{value:,.10g}" if abs(value) < 1e10 else f"{value:,.0f}"))
 
 
 def whole(axis: Any) -> None:
@@ -77,7 +79,19 @@ def legend(axes: Any, **options: Any) -> None:
 
 def svg(made: Any, prefix: str) -> str:
     """A figure as an element for a page. `prefix` keeps its ids apart from those of other figures."""
+    _localize_ticks(made)
     text = io.StringIO()
     made.savefig(text, format="svg", dpi=160, metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
     element = printable(text.getvalue()[text.getvalue().index("<svg") :])
     return re.sub(r"<[^>]+>", lambda tag: re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{prefix}-", tag[0]), element)
+
+
+def _localize_ticks(made: Any) -> None:
+    """Give the language's decimal mark to each axis that has matplotlib's own ticks."""
+    from matplotlib.ticker import PercentFormatter, ScalarFormatter
+
+    digits = language().digits
+    for axis in (axis for axes in made.axes for axis in (axes.xaxis, axes.yaxis)):
+        formatter = axis.get_major_formatter()
+        if isinstance(formatter, ScalarFormatter | PercentFormatter):
+            formatter.fix_minus = lambda text: digits(text.replace("-", "\N{MINUS SIGN}"))  # type: ignore[method-assign]

@@ -3,8 +3,11 @@
 from collections.abc import Callable
 
 from ..problems.base import USERS_QUESTIONS
+from ..problems.questions import QUESTIONS, problem_class
+from ..studies.results.result import Document
 from ..systems.errors import InputError
 from .parts import Report
+from .words import Declared
 
 
 def _spares() -> Report:
@@ -52,3 +55,12 @@ def report_for(question: str) -> Report:
     if not isinstance(own, Report):
         raise InputError(f"own_report of {question} must be a relplan.reports.Report.")
     return own
+
+
+def declarations(result: Document) -> Declared:
+    """The metrics and the result columns of a result, by name. One of release 1 gets its question's columns."""
+    columns = result.result_columns
+    question = result.settings.get("question")
+    if not columns and question in QUESTIONS:
+        columns = {column.name: column for column in problem_class(question).result_columns}
+    return {**columns, **result.declared}

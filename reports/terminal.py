@@ -1,6 +1,6 @@
 """Reports in the terminal. Rich is given `Text`, never a string, so that nothing is taken for markup."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import singledispatch
 from typing import Any
 
@@ -10,10 +10,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from ..problems.metrics import Metric
 from .parts import Listing, Part, Shown
+from .questions import declarations
 from .summary import as_read, others, summary, title
-from .words import printable
+from .words import Declared, printable
 
 ROWS = 20
 FRONT_ROWS = 9
@@ -30,10 +30,10 @@ def print_summary(result: Any) -> None:
         parts.append(others(result, [result.front[index] for index in spread], "Along the front"))
     if read := as_read(result):
         parts.append(f"The system as read: {'; '.join(f'{name} {value}' for name, value in read.items())}.")
-    print_parts(title(result), parts, result.declared)
+    print_parts(title(result), parts, declarations(result))
 
 
-def print_parts(heading: str, parts: Iterable[Part], declared: Mapping[str, Metric], rows: int = ROWS) -> None:
+def print_parts(heading: str, parts: Iterable[Part], declared: Declared, rows: int = ROWS) -> None:
     console = Console(highlight=False)
     if not console.is_terminal:
         console.width = max(console.width, 120)

@@ -23,7 +23,7 @@ FORMS = ("before", "after", "error")  # endings of a column's name that share it
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 # For a name that nothing declares, as in a user's own question.
-UNIT_ENDINGS = {"mwh": "MWh", "kwh": "kWh", "mw": "MW", "kw": "kW", "km": "km", "hours": "h", "days": "days", "pu": "pu"}
+UNIT_ENDINGS = {unit.lower(): unit for unit in ("MWh", "kWh", "MW", "kW", "km", "days", "pu")} | {"hours": "h"}
 ACRONYMS = {"eens", "ens", "epns", "saifi", "saidi", "caidi", "asai", "fec", "dec", "fic", "dic", "dmic", "lolp", "igd"}
 ACRONYMS |= {"mttf", "mttr"}
 

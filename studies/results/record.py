@@ -51,6 +51,8 @@ def resolved(problem: PlanningProblem, outline: Outline) -> dict[str, Any]:
     table_keys = ("tables", "columns", *spec.tables)
     sources = {key: shown_source(value) for key, value in outline.system.items() if key in table_keys}
     sections["system"] = sources | sections["system"]
+    if spec.currency:
+        sections["costs"]["currency"] = spec.currency
     stated = {"objectives": spec.objectives, "limits": spec.limits, "solver": outline.solver.model_dump()}
     return plain(dict(outline) | sections | stated)
 
