@@ -19,7 +19,8 @@ from ...solvers.exact import solver as exact
 from ...systems.errors import Fault, InputError, refuse, suggest
 from ..results.result import Document, Interrupted, plain
 from . import trials
-from .campaign import Campaign, behavior, identity, inputs
+from .campaign import Campaign
+from .identity import behavior, identity, inputs
 from .rank_tests import rank_tests
 
 if TYPE_CHECKING:

@@ -1,33 +1,34 @@
 """Many runs as one piece of work: each is saved as it ends, and one that was saved before is not done again."""
 
-import hashlib
-import io
 import json
-import pickle
-import sys
-import uuid
 from collections.abc import Mapping
-from contextlib import ExitStack, closing
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import FunctionType
 from typing import Any
 
-import numpy as np
-
 from ...evaluators import runtime
-from ...problems.base import PlanningProblem
 from ...systems.files import replacing
-from ..file import FORMAT, Outline
+from ...systems.messages import Message
+from ..file import FORMAT
 from ..parallel.cluster import connected
-from ..parallel.workers import Failure, Task, locally
-from ..results.record import digest, resolved, versions
-from ..results.result import plain
+from ..parallel.workers import Failure, Outcomes, Task, locally
+
+MESSAGE = "__message__"  # marks a saved `Message`, which JSON would turn into bare English
 
 
 @dataclass
 class Campaign:
-    """`tasks` are named by `identity`, and give plain data."""
+    """The runs of a benchmark or a sweep.
+
+    Attributes:
+        tasks: The runs, each under the name that `identity.identity` gives it. A run returns plain data.
+        out: The folder in whose `runs` they are saved, if any.
+        done: What each finished run returned, by name.
+        failed: The error of each run that failed, by name. These are not saved, so they are tried again next time.
+        resumed: How many were found saved.
+        interrupted: Whether Ctrl-C left some undone.
+    """
 
     tasks: Mapping[str, Task]
     out: str | Path | None = None
@@ -37,96 +38,80 @@ class Campaign:
     interrupted: bool = False
 
     def run(self, scheduler: str | None, maybe_quick: bool = False) -> None:
-        """Ctrl-C ends it with what is done. If nothing is, it is raised again."""
+        """Do the runs that are not saved. Ctrl-C ends it with what is done; if nothing is, it is raised again.
+
+        Args:
+            scheduler: The address of a Dask scheduler, or None for this machine.
+            maybe_quick: The runs may take less time than starting processes for them would.
+        """
         self.done = {name: saved for name in self.tasks if (saved := self._saved(name)) is not None}
         self.resumed = len(self.done)
-        left = {name: task for name, task in self.tasks.items() if name not in self.done}
         if self.resumed:
-            runtime.announce(f"{self.resumed:,} of {len(self.tasks):,} runs were saved earlier, and are not redone.")
+            runtime.announce(
+                Message("{done:,} of {runs:,} runs were saved earlier, and are not redone.", **self._counts())
+            )
+        left = {name: task for name, task in self.tasks.items() if name not in self.done}
         try:
-            with ExitStack() as stack:
-                if scheduler is None or not left:
-                    outcomes: Any = locally(left, maybe_quick)
-                else:
-                    outcomes = stack.enter_context(connected(scheduler)).outcomes(left)
-                for name, outcome in stack.enter_context(closing(outcomes)):
-                    self._enter(name, outcome)
+            if scheduler is None or not left:
+                self._collect(locally(left, maybe_quick))
+            else:
+                with connected(scheduler) as cluster:
+                    self._collect(cluster.outcomes(left))
         except KeyboardInterrupt:
             if not self.done:
                 raise KeyboardInterrupt from None  # and not an inner run's own result
             self.interrupted = True
 
     def warnings(self) -> list[str]:
+        """What the result should say of an interruption."""
         if not self.interrupted:
             return []
-        cure = "The same command does the rest." if self.out else "With --out, finished runs are saved to resume from."
-        return [f"Interrupted after {len(self.done):,} of {len(self.tasks):,} runs. {cure}"]
-
-    def _enter(self, name: str, outcome: Any) -> None:
-        if isinstance(outcome, Failure):
-            self.failed[name] = outcome.message
+        if self.out:
+            cure = Message("The same command does the rest.")
         else:
-            self.done[name] = outcome
-            if file := self._file(name):
-                with replacing(file.parent) as draft:
-                    (draft / file.name).write_text(json.dumps({"format": FORMAT, name: outcome}), encoding="utf-8")
-        ended = len(self.done) + len(self.failed)
-        runtime.progress("Running", ended / len(self.tasks), f"{ended:,} of {len(self.tasks):,} runs")
+            cure = Message("With --out, finished runs are saved to resume from.")
+        return [Message("Interrupted after {done:,} of {runs:,} runs. {cure}", cure=cure, **self._counts())]
+
+    def _counts(self) -> dict[str, int]:
+        return {"done": len(self.done), "runs": len(self.tasks)}
+
+    def _collect(self, outcomes: Outcomes) -> None:
+        with closing(outcomes):  # which ends the processes that are still at work
+            for name, outcome in outcomes:
+                if isinstance(outcome, Failure):
+                    self.failed[name] = outcome.message
+                else:
+                    self.done[name] = outcome
+                    self._save(name, outcome)
+                ended = len(self.done) + len(self.failed)
+                runtime.progress("Running", ended / len(self.tasks), f"{ended:,} of {len(self.tasks):,} runs")
 
     def _file(self, name: str) -> Path | None:
         return None if self.out is None else Path(self.out, "runs", f"{name}.json")
 
+    def _save(self, name: str, outcome: Any) -> None:
+        if file := self._file(name):
+            text = json.dumps({"format": FORMAT, name: _messages_as_data(outcome)})
+            with replacing(file.parent) as draft:
+                (draft / file.name).write_text(text, encoding="utf-8")
+
     def _saved(self, name: str) -> Any:
+        file = self._file(name)
         try:
-            return json.loads(file.read_bytes())[name] if (file := self._file(name)) else None
+            return json.loads(file.read_bytes(), object_hook=_as_message)[name] if file else None
         except (OSError, ValueError, KeyError, TypeError):  # missing or damaged, and so done again
             return None
 
 
-def inputs(problem: PlanningProblem, outline: Outline) -> dict[str, Any]:
-    """What a run of the study depends on, as a result records it."""
-    settings = resolved(problem, outline)
-    return {"settings": settings, "digest": digest(problem.spec.tables), "versions": dict(versions())}
+def _messages_as_data(value: Any) -> Any:
+    if isinstance(value, Message):
+        return {MESSAGE: value.to_data()}
+    if isinstance(value, dict):
+        return {key: _messages_as_data(part) for key, part in value.items()}
+    if isinstance(value, list | tuple):
+        return [_messages_as_data(part) for part in value]
+    return value
 
 
-def behavior(problem: PlanningProblem, out: str | Path | None) -> Any:
-    """What a user's own question makes of a few plans, since that may rest on more than its class's file.
-
-    It costs evaluations, so it is asked only where runs are saved under `out`.
-    """
-    if out is None or type(problem).__module__.startswith("relplan."):
-        return None
-    X = np.random.default_rng(0).integers(problem.xl, problem.xu + 1, (4, problem.n_var))
-    try:
-        return plain(problem.restated().measure(problem.genes(np.vstack([problem.xl, problem.xu, X]))))
-    except Exception:  # the runs will report it
-        return uuid.uuid4().hex
-
-
-def identity(data: Any, *objects: Any) -> str:
-    """A name that differs wherever the plain `data` do, or the state or source files of the `objects`."""
-    stream = io.BytesIO()
-    stream.write(json.dumps(data, sort_keys=True).encode())
-    try:
-        _BySource(stream).dump(objects)
-    except Exception:  # there is no telling whether it is the same, as for a class in a notebook
-        return uuid.uuid4().hex
-    return hashlib.sha256(stream.getvalue()).hexdigest()[:32]
-
-
-class _BySource(pickle.Pickler):
-    """Writes a class or a function as its name and the file that defines it."""
-
-    def persistent_id(self, part: Any) -> Any:
-        if isinstance(part, type):
-            return part.__qualname__, _source(part.__module__), list(part.__bases__)
-        if isinstance(part, FunctionType):
-            held = [cell.cell_contents for cell in part.__closure__ or ()]
-            return part.__qualname__, part.__code__.co_firstlineno, _source(part.__module__), held
-        return None
-
-
-def _source(module: str) -> str:
-    if module.partition(".")[0] in (*sys.stdlib_module_names, *versions()):
-        return module
-    return hashlib.sha256(Path(sys.modules[module].__file__ or "").read_bytes()).hexdigest()
+def _as_message(saved: dict[str, Any]) -> Any:
+    return Message.from_data(saved[MESSAGE]) if MESSAGE in saved else saved

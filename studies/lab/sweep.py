@@ -16,7 +16,8 @@ from ...solvers import catalog
 from ...systems.errors import SHOWN, Fault, InputError, refuse
 from ..results.record import declarations, shown_source
 from ..results.result import Document, Interrupted, plain
-from .campaign import Campaign, behavior, identity, inputs
+from .campaign import Campaign
+from .identity import behavior, identity, inputs
 
 if TYPE_CHECKING:
     from ..study import Study

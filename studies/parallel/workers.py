@@ -6,7 +6,7 @@ import signal
 import threading
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from ...systems.errors import InputError, SolverError
 from ...systems.files import deaf_to_ctrl_c
 
 Task = Callable[[], Any]
-Outcomes = Iterator[tuple[str, Any]]  # a task's name and its value or `Failure`, as each ends
+Outcomes = Generator[tuple[str, Any], None, None]  # a task's name and its value or `Failure`, as each ends
 
 WORTH_PROCESSES = 4.0  # seconds of work left, under which starting processes would take longer than doing it
 TRIES = 2  # for a task whose process dies

@@ -13,10 +13,17 @@ from relplan.studies import Benchmark, InputError, Interrupted, Result, Study
 from relplan.studies.lab.rank_tests import holm, rank_tests
 
 
+class Mishaps(dict):
+    """What befalls a run from outside, and so is no part of its algorithm's state."""
+
+    def __reduce__(self):
+        return Mishaps, ()
+
+
 class Guess(Search):
     """Random plans. A run raises what `trouble` holds for its seed."""
 
-    trouble: ClassVar = {}
+    trouble: ClassVar = Mishaps()
 
     def search(self):
         if self.seed in self.trouble:
