@@ -1,50 +1,116 @@
-"""Means of independent blocks of samples, and the standard error of anything derived from them."""
+"""Means of independent blocks of samples, and the standard error of anything derived from them.
+
+A block is a fixed number of samples. Its means are close to normal however skewed one sample is, so the scatter of
+the blocks gives an honest standard error.
+
+A control variate is a sampled quantity whose true mean is known to be 0. Where it is high by chance, so are the
+quantities that go with it, and a regression takes that luck out of them (Owen, Monte Carlo Theory, Methods and
+Examples, section 8.9):
+
+    estimate = mean(y) − β · mean(c),    with β = Cov(c, c)⁻¹ Cov(c, y)
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-Derivation = Callable[[np.ndarray], Mapping[str, np.ndarray]]
+Derivation = Callable[[np.ndarray], Mapping[str, np.ndarray]]  # metrics by name, from plans × quantities
+
+SLOPE_STEP = 0.01  # of a quantity's standard error, over which the delta method takes each slope
+LEAST_SCATTER = 1e-9  # of a control variate; less is rounding, and says nothing
+COLLINEAR = 1e-8  # a combination of control variates with less than this share of their variance is left out
+LEAST_UNEXPLAINED = 1e-12  # of a quantity's variance, so that rounding never passes for certainty
 
 
 @dataclass(frozen=True)
 class Tally:
-    """The count, means and co-moments of blocks, for several plans. Its size does not grow with the count."""
+    """The count, means and co-moments of blocks, for several plans. Its size does not grow with the count.
+
+    Attributes:
+        blocks: How many there are.
+        mean: Plans × quantities.
+        comoment: The sums of products of deviations from those means: plans × quantities × quantities.
+    """
 
     blocks: int
-    mean: np.ndarray  # plans × quantities
-    comoment: np.ndarray  # plans × quantities × quantities
+    mean: np.ndarray
+    comoment: np.ndarray
 
     @classmethod
     def of(cls, values: np.ndarray) -> "Tally":
-        """From each block's means: plans × blocks × quantities."""
+        """The tally of each block's means: plans × blocks × quantities."""
         mean = values.mean(axis=1)
-        centered = values - mean[:, None]
-        return cls(values.shape[1], mean, np.einsum("pbi,pbj->pij", centered, centered))
+        deviations = values - mean[:, None]
+        return cls(values.shape[1], mean, np.einsum("pbi,pbj->pij", deviations, deviations))
 
     def __add__(self, other: "Tally") -> "Tally":
-        blocks, shift = self.blocks + other.blocks, other.mean - self.mean
-        between = shift[:, :, None] * shift[:, None, :] * (self.blocks * other.blocks / blocks)
-        return Tally(blocks, self.mean + shift * (other.blocks / blocks), self.comoment + other.comoment + between)
+        """The tally of both sets of blocks, by the pairwise update of Chan, Golub and LeVeque."""
+        blocks = self.blocks + other.blocks
+        shift = other.mean - self.mean
+        mean = self.mean + shift * (other.blocks / blocks)
+        between = _outer(shift) * (self.blocks * other.blocks / blocks)
+        return Tally(blocks, mean, self.comoment + other.comoment + between)
+
+    def controlled(self, controls: int) -> "Tally":
+        """The other quantities, less the luck that the last `controls` of them show. Those have a true mean of 0.
+
+        The co-moments are those of the residuals, widened for the error of the fitted slopes.
+        """
+        if not controls:
+            return self
+        kept = self.mean.shape[1] - controls
+        means, comoments = [], []
+        for mean, comoment in zip(self.mean, self.comoment, strict=True):
+            luck = mean[kept:]
+            inverse = inverse_comoment(comoment[kept:, kept:])
+            cross = comoment[:kept, kept:]
+            slopes = cross @ inverse
+            own = comoment[:kept, :kept]
+            residual = own - slopes @ cross.T
+            np.fill_diagonal(residual, np.maximum(residual.diagonal(), LEAST_UNEXPLAINED * own.diagonal()))
+            lost_freedom = (self.blocks - 1) / (self.blocks - 1 - controls)
+            leverage = 1 + self.blocks * (luck @ inverse @ luck)
+            means.append(mean[:kept] - slopes @ luck)
+            comoments.append(residual * lost_freedom * leverage)
+        return Tally(self.blocks, np.array(means), np.array(comoments))
 
     @np.errstate(invalid="ignore")  # a metric that is infinite has no error
     def standard_errors(self, derive: Derivation) -> dict[str, np.ndarray]:
-        """The delta method, with each slope taken over a small part of its quantity's own standard error."""
+        """Each metric's standard error for each plan, by the delta method: √(gᵀ Σ g).
+
+        Σ is the covariance of the means, and g holds the metric's slopes, which are taken by central differences.
+        """
         covariance = self.comoment / max(self.blocks * (self.blocks - 1), 1)
-        spread = np.sqrt(np.einsum("pii->pi", covariance))
-        scale = spread[:, :, None] * spread[:, None, :]
+        errors_of_means = np.sqrt(np.einsum("pii->pi", covariance))
+        scale = _outer(errors_of_means)
         correlation = np.divide(covariance, scale, out=np.zeros_like(scale), where=scale > 0)
-        part = 0.01
-        steps = [part * spread * unit for unit in np.eye(spread.shape[1])]
-        sides = [(derive(self.mean + step), derive(self.mean - step)) for step in steps]
+
+        steps = [SLOPE_STEP * errors_of_means * only_one for only_one in np.eye(self.mean.shape[1])]
+        above = [derive(self.mean + step) for step in steps]
+        below = [derive(self.mean - step) for step in steps]
         errors = {}
-        for name in sides[0][0]:
-            effect = np.stack([(up[name] - down[name]) / (2 * part) for up, down in sides], axis=1)
-            errors[name] = np.sqrt(np.maximum(np.einsum("pi...,pij,pj...->p...", effect, correlation, effect), 0))
+        for name in above[0]:
+            changes = [(up[name] - down[name]) / (2 * SLOPE_STEP) for up, down in zip(above, below, strict=True)]
+            effect = np.stack(changes, axis=1)  # of one standard error of each quantity
+            variance = np.einsum("pi...,pij,pj...->p...", effect, correlation, effect)
+            errors[name] = np.sqrt(np.maximum(variance, 0))
         return errors
+
+
+def inverse_comoment(comoment: np.ndarray) -> np.ndarray:
+    """The inverse of the control variates' co-moments. One that is constant, or repeats others, gets no weight."""
+    scatter = np.sqrt(np.maximum(comoment.diagonal(), 0))
+    to_unit = np.divide(1, scatter, out=np.zeros_like(scatter), where=scatter > LEAST_SCATTER)
+    scale = np.outer(to_unit, to_unit)
+    return np.linalg.pinv(comoment * scale, COLLINEAR, hermitian=True) * scale
 
 
 def ratio(numerator: np.ndarray, denominator: np.ndarray) -> np.ndarray:
     """A quotient that is NaN, and so reported as null, where there is nothing to divide by."""
     return numerator / np.where(denominator > 0, denominator, np.nan)
+
+
+def _outer(rows: np.ndarray) -> np.ndarray:
+    """The outer product of each row with itself."""
+    return rows[:, :, None] * rows[:, None, :]

@@ -16,7 +16,7 @@ from ..evaluators.spares import markov, poisson
 from ..evaluators.spares.tallies import ENERGY, FIRST_OUTAGE, HOURS, OUTAGES, REPAIRED, SCRAPPED
 from ..systems.descriptions.spares import MOST_UNITS, TRANSFORMERS, FleetSettings, build_fleet
 from ..systems.errors import Fault, refuse
-from ..systems.settings import HOURS_PER_YEAR, Amount, Count, Fraction, Positive, Settings, Whole, parse
+from ..systems.settings import HOURS_PER_YEAR, Amount, CostSettings, Count, Fraction, Positive, Settings, Whole, parse
 from .base import GENE, Assessment, Measures, Plan
 from .finance import present_worth_factor
 from .metrics import MONEY, Metric
@@ -27,7 +27,7 @@ ITEMS = ("spare", "mobile")
 YEARS_TRIED = 4  # for one more unit than a cap allows
 
 
-class Costs(Settings):
+class Costs(CostSettings):
     spare: Amount | None = None
     """The price of a spare transformer, if any may be bought."""
     mobile: Amount | None = None
@@ -98,7 +98,8 @@ class SparesProblem(SampledProblem):
         share *= (1 + costs.upkeep) / present_worth_factor(costs.interest, costs.amortization_years)
         self.unit_cost = np.outer([getattr(costs, item) or 0.0 for item in ITEMS], share)  # items × years
         discount = (1 + costs.interest * costs.discount_interruptions) ** -(index + 1.0)
-        self.energy_cost = (costs.energy_per_mwh + costs.interruption_per_mwh) * discount  # of a MWh, by year
+        price = costs.interruption_scale * (costs.energy_per_mwh + costs.interruption_per_mwh)
+        self.energy_cost = price * discount  # of a MWh, by year
         self._choose_method()
 
     def encode(self, plan: Plan) -> np.ndarray:

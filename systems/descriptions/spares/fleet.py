@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from ...errors import Fault, refuse
-from ...settings import HOURS_PER_YEAR, Amount, Count, Horizon, Number, Settings, Whole
+from ...settings import HOURS_PER_YEAR, Amount, Count, Horizon, Number, SystemSettings, Whole
 from ...tables import Column, Rows, Table
 from .durations import Duration, Shape, Time
 
@@ -76,7 +76,7 @@ TRANSFORMERS = Table(
 )
 
 
-class FleetSettings(Settings):
+class FleetSettings(SystemSettings):
     first_year: Annotated[Whole, Field(ge=0, le=9000)]
     """The first year of the horizon."""
     years: Horizon
@@ -156,6 +156,10 @@ def build_fleet(settings: FleetSettings, rows: Rows) -> Fleet:
     own_rate, life = rows["failure_rate"][used].astype(float), settings.life_years or Duration()
     rate = 1 / life.first if life.shape == Shape.EXPONENTIAL else settings.failure_rate or 0.0
 
+    scale = settings.failure_scale
+    if life.shape == Shape.WEIBULL:  # the hazard is (age / scale) ** shape
+        life = life.times(scale ** (-1 / life.first)) if scale else Duration()
+
     factor = 1 + settings.load_growth * np.arange(settings.years)
     if settings.load_rule == "shared":
         total = np.bincount(start, count * load, settings.years).cumsum()
@@ -168,10 +172,10 @@ def build_fleet(settings: FleetSettings, rows: Rows) -> Fleet:
         age=rows["age_years"][used].astype(float),
         start=start,
         transfers=rows["load_transfer"][used].astype(bool),
-        scrap_rate=np.where(np.isnan(own_rate), rate, own_rate),
+        scrap_rate=scale * np.where(np.isnan(own_rate), rate, own_rate),
         ages=np.isnan(own_rate) & (life.shape == Shape.WEIBULL),
         life=life.times(1.0),
-        repair_rate=float(settings.repairable_failure_rate),
+        repair_rate=scale * float(settings.repairable_failure_rate),
         load_factor=factor,
         spares=settings.spares,
         mobiles=settings.mobiles,
