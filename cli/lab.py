@@ -4,11 +4,9 @@ from typing import Annotated, Any
 
 import typer
 
-from .console import INFEASIBLE
+from .console import FAILED, INFEASIBLE
 from .flags import Changes, Jobs, Json, Language, Out, Scheduler, Seed, StudyName, load, split
 from .studying import delivered
-
-FAILED = 1
 
 Vary = Annotated[
     list[str],

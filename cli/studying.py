@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from ..systems.languages import ENGLISH
-from .console import INFEASIBLE, INTERRUPTED, check_writable, say, warn, watched
+from .console import INFEASIBLE, INTERRUPTED, check_writable, printing, say, warn, watched
 from .flags import Changes, Jobs, Json, Language, Out, Scheduler, Seed, StudyName, load
 
 PlanFile = Annotated[
@@ -70,19 +70,19 @@ def _deliver(result: Any, as_json: bool, out: Path | None) -> None:
     """Print and save. If either fails, as on a closed pipe or a full disk, the other is still done."""
     from ..reports import print_summary, write_report
     from ..reports.delivery import reading
-    from ..reports.folder import PREFIX
+    from ..reports.ownership import PREFIX
 
     try:
-        if as_json:
-            sys.stdout.write(result.to_json())
-        else:
-            print_summary(result)
-        sys.stdout.flush()
+        with printing():
+            if as_json:
+                sys.stdout.write(result.to_json())
+            else:
+                print_summary(result)
         with reading(result, ENGLISH if as_json else None):
             warn(result.warnings)
     finally:
         if out is not None:
             page, *files = write_report(result, out)
             say("", f"Wrote {page}, with the result and its tables beside it.")
-            if renamed := [path.name for path in files if path.name.startswith(PREFIX)]:
+            if renamed := [path.name for path in (page, *files) if path.name.startswith(PREFIX)]:
                 say("", f"Files that you made or edited were kept, so the result's are {', '.join(renamed)}.")

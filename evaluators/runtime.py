@@ -20,6 +20,8 @@ from .machine import cores
 T = TypeVar("T")
 R = TypeVar("R")
 
+LEFT_BEHIND = "relplan-expendable"  # names a thread that nobody need wait for after Ctrl-C
+
 
 class Watcher:
     """Hears how the work goes, from any thread. This one ignores it; the command line draws bars."""

@@ -1,8 +1,7 @@
 """Everything that `--out` writes."""
 
-import hashlib
-import json
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import singledispatch
 from pathlib import Path
 from typing import Any
@@ -12,19 +11,28 @@ import pandas as pd
 from ..studies import Result
 from ..studies.results.result import as_json
 from ..systems.files import replacing
-from ..systems.tables import as_word, write_csv
+from ..systems.signals import sigterm_postponed
+from ..systems.tables import write_csv
+from .ownership import DOCUMENT, PAGE, Ownership, digest
 from .page import result_page, settings_table
 from .summary import describe
 from .words import as_typed
 from .workbook import workbook
 
 LONGEST_CELL = 32_000  # characters; Excel takes few more
-PREFIX = "result-"  # for a file whose name the user has taken
 
 
 @singledispatch
 def write_report(result: Any, folder: str | Path) -> list[Path]:
-    """Write `report.html`, `result.json`, `tables.xlsx` and a CSV file for each table, and give their paths."""
+    """Write `report.html`, `result.json`, `tables.xlsx` and a CSV file for each table, and give their paths.
+
+    Args:
+        result: A `Result`, `Sweep` or `Benchmark`.
+        folder: An earlier result in it is replaced, and no other file.
+
+    Raises:
+        InputError: A file cannot be written. The folder is then as it was.
+    """
     tables = {"metrics": _metrics(result), **result.tables}
     for name, entries in (("alternatives", result.alternatives), ("front", result.front)):
         if entries:
@@ -34,53 +42,59 @@ def write_report(result: Any, folder: str | Path) -> list[Path]:
 
 
 def write_folder(
-    folder: Path, document: Mapping[str, Any], page: str, tables: Mapping[str, pd.DataFrame]
+    folder: Path,
+    document: Mapping[str, Any],
+    page: str,
+    tables: Mapping[str, pd.DataFrame],
+    texts: Mapping[str, str] | None = None,
 ) -> list[Path]:
-    """Replace an earlier result once the new one is complete. A table that the user made or edited is left alone."""
-    earlier = _written_before(folder)
+    """Replace an earlier result once the new one is complete.
 
-    # The reader tells tables by their stems, in any case, so no name may come near one of the user's.
-    theirs = {as_word(path.stem) for path in folder.glob("*.*") if path.name not in earlier}
+    A file that the user made or edited is left alone, and the result's file of that name gets a prefix.
 
-    def free(name: str) -> str:
-        return free(PREFIX + name) if as_word(Path(name).stem) in theirs else name
+    Args:
+        folder: It is made if missing.
+        document: For `result.json`.
+        page: For `report.html`.
+        tables: By name. Each makes a CSV file, and a sheet of `tables.xlsx`.
+        texts: Further files, by name.
 
-    book, *files = (free(name) for name in ("tables.xlsx", *(f"{name}.csv" for name in tables)))
-    with replacing(folder, last="result.json") as draft:
-        for file, table in zip(files, tables.values(), strict=True):
-            write_csv(table, draft / file)
-        (draft / book).write_bytes(workbook(tables))
-        (draft / "report.html").write_text(page, encoding="utf-8")
-        digests = {name: _digest(draft / name) for name in (book, *files)}
-        (draft / "result.json").write_text(as_json({**document, "files": digests}), encoding="utf-8")
-    for stale in earlier - {book, *files}:
-        (folder / stale).unlink(missing_ok=True)
-    return [folder / name for name in ("report.html", "result.json", book, *files)]
+    Returns:
+        The paths of the page, the document, the workbook and then the other files.
+    """
+    owned = Ownership(folder)
+    page_name = owned.free_name(PAGE)
+    document_name = owned.free_name(DOCUMENT)
+    book_name = owned.free_name("tables.xlsx")
+    table_files = {owned.free_name(f"{name}.csv"): table for name, table in tables.items()}
+    text_files = {owned.free_name(name): text for name, text in (texts or {}).items()}
+    others = [book_name, *table_files, *text_files]
 
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _written_before(folder: Path) -> set[str]:
-    """The tables of an earlier result that are still as it wrote them."""
-    try:
-        listed = json.loads((folder / "result.json").read_bytes())["files"]
-        found = [path for path in folder.iterdir() if path.name in listed and path.suffix in (".csv", ".xlsx")]
-        return {path.name for path in found if _digest(path) == listed[path.name]}
-    except (OSError, ValueError, KeyError, TypeError):
-        return set()
+    with sigterm_postponed():
+        with replacing(folder, last=document_name) as draft:
+            for name, table in table_files.items():
+                write_csv(table, draft / name)
+            (draft / book_name).write_bytes(workbook(tables))
+            for name, text in {page_name: page, **text_files}.items():
+                (draft / name).write_text(text, encoding="utf-8")
+            digests = {name: digest(draft / name) for name in (page_name, *others)}
+            (draft / document_name).write_text(as_json({**document, "files": digests}), encoding="utf-8")
+        for stale in owned.ours - {page_name, document_name, *others}:
+            with suppress(OSError):  # as when Excel holds it
+                (folder / stale).unlink()
+    return [folder / name for name in (page_name, document_name, *others)]
 
 
 def _metrics(result: Result) -> pd.DataFrame:
     columns = {"value": result.metrics, "standard_error": result.standard_errors}
     if result.baseline:
         columns |= {"baseline": result.baseline["metrics"], "baseline_error": result.baseline["standard_errors"]}
-    frame = pd.DataFrame({"metric": list(result.metrics), "unit": [result.declared[n].unit for n in result.metrics]})
-    return frame.assign(
-        **{name: frame["metric"].map(values).astype(float) for name, values in columns.items() if values}
-    )
+    units = [result.declared[name].unit for name in result.metrics]
+    frame = pd.DataFrame({"metric": list(result.metrics), "unit": units})
+    for column, by_metric in columns.items():
+        if by_metric:
+            frame[column] = frame["metric"].map(by_metric).astype(float)
+    return frame
 
 
 def _row(result: Result, entry: Mapping[str, Any]) -> dict[str, Any]:

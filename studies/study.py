@@ -17,6 +17,7 @@ from ..solvers import catalog
 from ..solvers.outcome import Budget
 from ..systems.errors import Fault, InputError, refuse, suggest
 from ..systems.settings import parse
+from ..systems.signals import interruptible
 from . import file as study_file
 from .lab.benchmark import Benchmark, Solvers, benchmark
 from .lab.sweep import Sweep, sweep
@@ -186,7 +187,9 @@ def _names(settings: Mapping[str, Any], key: str) -> list[str]:
     return [key]
 
 
-def _working(jobs: int | None) -> Any:
+@contextmanager
+def _working(jobs: int | None) -> Iterator[None]:
     if jobs is not None and not 1 <= jobs <= 1024:
         raise InputError(Fault("must be from 1 to 1024. Leave it out to use all cores.", key="jobs", value=jobs))
-    return runtime.using(jobs=jobs)
+    with runtime.using(jobs=jobs), interruptible():
+        yield

@@ -19,6 +19,7 @@ def relplan(capsys, monkeypatch, tmp_path):
     from relplan.cli import main
 
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("RELPLAN_TRACEBACK", "1")
 
     def call(*words):
         monkeypatch.setattr(sys, "argv", ["relplan", *map(str, words)])

@@ -1,82 +1,93 @@
-"""Work on a Dask cluster: whole runs, or blocks of samples. A task carries all it needs, so workers read no files."""
+"""Work on a Dask cluster: whole runs, parts of a proof, or blocks of samples.
+
+A task carries all that it needs, so workers read no files.
+"""
 
 import logging
 import pickle
 import time
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from functools import lru_cache, partial
-from queue import Empty, SimpleQueue
 from typing import Any
 
 from ... import __version__
 from ...evaluators import runtime
 from ...systems.errors import Fault, InputError, missing_extra
+from ...systems.messages import Message
 from .workers import Failure, Outcomes, Task, attempt_packed, pack
 
-ANSWER_SECONDS = 4
+ANSWER_SECONDS = 4  # for a scheduler to take a connection
 WORKER_SECONDS = 30  # with no worker at all, after which none is expected
+CHECK_SECONDS = 1  # without a result, after which the cluster is asked whether it still has workers
 AHEAD = 4  # tasks sent for each thread of the cluster; more would only fill the scheduler's memory
+BATCHES = 2  # for each thread, into which items of equal cost are cut
 
 
 class Cluster:
-    """A connection to a scheduler. Dask itself gives the tasks of a worker that dies to another."""
+    """A connection to a scheduler, and the `runtime.Remote` of a study that has one.
+
+    Dask itself gives the tasks of a worker that dies to another.
+    """
 
     def __init__(self, address: str, client: Any) -> None:
-        self.address, self.client = address, client
+        self.address = address
+        self.client = client
 
     def outcomes(self, tasks: Mapping[str, Task]) -> Outcomes:
-        waiting = list(tasks)[::-1]
-        sent: dict[str, tuple[str, Any]] = {}  # by Dask's key: the task's name and its future
-        ended: SimpleQueue[Any] = SimpleQueue()
+        """The name of each task and its value or `Failure`, as it ends.
+
+        Raises:
+            InputError: The scheduler is lost, or has no workers.
+        """
+        # Its futures end once the result is here, however long the fetching takes.
+        executor = self.client.get_executor(pure=False)
+        waiting = deque(tasks)
+        sent: dict[Future[bytes], str] = {}
         threads = self._threads()
         while waiting or sent:
             while waiting and len(sent) < AHEAD * threads:
-                packed = pack(tasks[name := waiting.pop()])
+                name = waiting.popleft()
+                packed = pack(tasks[name])
                 with self._reaching():
-                    future = self.client.submit(attempt_packed, packed, __version__, pure=False)
-                sent[future.key] = name, future
-                future.add_done_callback(ended.put)
-            try:
-                key = ended.get(timeout=1).key
-            except Empty:
+                    sent[executor.submit(_attempt_and_pack, packed, __version__)] = name
+            ended = wait(sent, CHECK_SECONDS, FIRST_COMPLETED).done
+            if not ended:
                 threads = self._threads()
-                continue
-            if (outcome := self._fetch(sent[key][1])) is _AGAIN:
-                sent[key][1].add_done_callback(ended.put)
-            else:
-                yield sent.pop(key)[0], outcome
+            for future in ended:
+                yield sent.pop(future), self._outcome(future)
 
     def __call__(self, function: Callable[[Any], Any], items: list[Any]) -> list[Any]:
-        """`function` of each item, in order."""
-        packed, runs = pack(function), runtime.slices(len(items), 2 * self._threads())
-        tasks = {str(run.start): partial(_each, packed, items[run]) for run in runs}
-        values = dict(self.outcomes(tasks))
-        for value in values.values():
-            if isinstance(value, Failure):
-                raise self._fault(f"could not draw the samples. {value.message}")
-        return [value for name in tasks for value in values[name]]
+        """`function` of each item, in order. The items are sent in a few batches."""
+        batches = [items[run] for run in runtime.slices(len(items), BATCHES * self._threads())]
+        values = dict(self._batches_as_completed(function, batches))
+        return [value for index in range(len(batches)) for value in values[index]]
 
     def as_completed(self, function: Callable[[Any], Any], items: list[Any]) -> Iterator[tuple[int, Any]]:
-        """The index of each item and `function` of it, as it ends."""
+        """The index of each item and `function` of it, as it ends. The items are sent one by one."""
+        for index, (value,) in self._batches_as_completed(function, [[item] for item in items]):
+            yield index, value
+
+    def _batches_as_completed(
+        self, function: Callable[[Any], Any], batches: list[list[Any]]
+    ) -> Iterator[tuple[int, list[Any]]]:
         packed = pack(function)
-        tasks = {str(index): partial(_each, packed, [item]) for index, item in enumerate(items)}
-        for index, values in self.outcomes(tasks):
+        tasks = {str(index): partial(_each, packed, batch) for index, batch in enumerate(batches)}
+        for name, values in self.outcomes(tasks):
             if isinstance(values, Failure):
                 raise self._fault(f"could not do its work. {values.message}")
-            yield int(index), values[0]
+            yield int(name), values
 
-    def _fetch(self, future: Any) -> Any:
+    def _outcome(self, future: Future[bytes]) -> Any:
         if future.cancelled():
             raise self._lost()
         try:
-            return future.result(timeout=5)
-        except TimeoutError:  # its worker died before handing it over, and another is doing it again
-            return _AGAIN
+            return pickle.loads(future.result())
         except Exception as error:
-            self._threads()
+            self._threads()  # raises if the cause is that the cluster is gone
             cure = "Every worker needs the same relplan, and enough memory."
             return Failure(f"{type(error).__name__}: {error} {cure}")
 
@@ -89,7 +100,7 @@ class Cluster:
                     return threads
             if time.monotonic() > deadline:
                 raise self._fault(f"has no workers. Start some with: dask worker {self.address}")
-            runtime.announce(f"Waiting for a worker to join {self.address}")
+            runtime.announce(Message("Waiting for a worker to join {address}", address=self.address))
             time.sleep(0.25)
 
     @contextmanager
@@ -108,11 +119,13 @@ class Cluster:
         return InputError(Fault(message, key="scheduler", value=self.address))
 
 
-_AGAIN = object()
-
-
 @contextmanager
 def connected(address: str) -> Iterator[Cluster]:
+    """The cluster whose scheduler is at an address such as tcp://HOST:8786, for the time of a block.
+
+    Raises:
+        InputError: It does not answer, or Dask is not installed.
+    """
     try:
         from distributed import Client
     except ImportError:
@@ -142,7 +155,8 @@ def _knock(address: str) -> None:
 
     async def greet() -> None:
         async with asyncio.timeout(ANSWER_SECONDS):
-            await (await connect(address, ANSWER_SECONDS, **Security().get_connection_args("client"))).close()
+            connection = await connect(address, ANSWER_SECONDS, **Security().get_connection_args("client"))
+            await connection.close()
 
     with ThreadPoolExecutor(1) as apart:  # a notebook's own thread has an event loop already
         apart.submit(asyncio.run, greet()).result()
@@ -150,7 +164,7 @@ def _knock(address: str) -> None:
 
 @contextmanager
 def sampling_on(address: str | None) -> Iterator[None]:
-    """Within the block, the samples that score a plan are drawn by the cluster's workers. None changes nothing."""
+    """Within the block, a plan's samples and a proof's parts go to the cluster's workers. None changes nothing."""
     if address is None:
         yield
         return
@@ -170,6 +184,11 @@ def _quiet() -> Iterator[None]:
             yield
     finally:
         log.setLevel(level)
+
+
+def _attempt_and_pack(packed: bytes, version: str) -> bytes:
+    """On a worker. The value goes back as bytes, since one that Dask failed to unpickle would never end its future."""
+    return pack(attempt_packed(packed, version))
 
 
 def _each(packed: bytes, items: list[Any]) -> list[Any]:

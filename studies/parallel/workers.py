@@ -13,20 +13,24 @@ from typing import Any, NamedTuple
 from ... import __version__
 from ...evaluators import runtime
 from ...systems.errors import InputError, SolverError
-from ...systems.files import deaf_to_ctrl_c
+from ...systems.signals import deaf_to_ctrl_c
 
 Task = Callable[[], Any]
 Outcomes = Generator[tuple[str, Any], None, None]  # a task's name and its value or `Failure`, as each ends
 
 WORTH_PROCESSES = 4.0  # seconds of work left, under which starting processes would take longer than doing it
 TRIES = 2  # for a task whose process dies
+WAKE_SECONDS = 0.5  # on Windows, Ctrl-C is heard only between waits
 
 
 class Failure(NamedTuple):
+    """What a task gives in the place of its value when it raises, or when its process dies."""
+
     message: str
 
 
 def attempt(task: Task, jobs: int = 1) -> Any:
+    """The value of a task, or its `Failure`. It may use `jobs` threads, and shows no progress of its own."""
     try:
         with runtime.using(jobs=jobs, watcher=runtime.Watcher()):
             return task()
@@ -36,8 +40,8 @@ def attempt(task: Task, jobs: int = 1) -> Any:
         return Failure(f"{type(error).__name__}: {error}")
 
 
-def pack(task: Callable[..., Any]) -> bytes:
-    """A task with all that it needs, the classes of a user's script included."""
+def pack(task: Any) -> bytes:
+    """A task, or its value, with all that it needs, the classes of a user's script included."""
     import cloudpickle
 
     try:
@@ -48,6 +52,7 @@ def pack(task: Callable[..., Any]) -> bytes:
 
 
 def attempt_packed(packed: bytes, version: str = __version__) -> Any:
+    """`attempt` in another process. `version` is the relplan of the process that packed the task."""
     import cloudpickle
 
     if version != __version__:
@@ -56,36 +61,46 @@ def attempt_packed(packed: bytes, version: str = __version__) -> Any:
 
 
 def locally(tasks: Mapping[str, Task], maybe_quick: bool = False) -> Outcomes:
-    """On one process for each job. Tasks that may be quick begin here, to see whether they are."""
-    waiting, jobs = deque(tasks), runtime.current().jobs
-    started, done = time.monotonic(), 0
+    """The name of each task and its value or `Failure`, as it ends, from one process for each job.
+
+    Args:
+        tasks: By name. They begin in this order.
+        maybe_quick: Begin in this process, and start others only once the tasks prove slow enough to repay that.
+    """
+    waiting = deque(tasks)
+    jobs = runtime.current().jobs
+    started = time.monotonic()
     while waiting:
-        left = (time.monotonic() - started) / max(done, 1) * len(waiting)
-        if min(jobs, len(waiting)) > 1 and not (maybe_quick and left < WORTH_PROCESSES):
-            yield from _on_processes(tasks, waiting, jobs)
-        else:
-            name, done = waiting.popleft(), done + 1
+        done = len(tasks) - len(waiting)
+        seconds_each = (time.monotonic() - started) / max(done, 1)
+        quick = maybe_quick and seconds_each * len(waiting) < WORTH_PROCESSES
+        if quick or jobs == 1 or len(waiting) == 1:
+            name = waiting.popleft()
             yield name, attempt(tasks[name], jobs if maybe_quick else 1)
+        else:
+            yield from _on_processes(tasks, waiting, jobs)
 
 
 def _on_processes(tasks: Mapping[str, Task], waiting: deque[str], jobs: int) -> Outcomes:
     """Each process is a pool of its own, so that its death touches no other's task."""
     from loky import BrokenProcessPool, ProcessPoolExecutor
 
-    idle: list[Any] = []
-    busy: dict[Future[Any], tuple[str, Any]] = {}
+    idle: list[ProcessPoolExecutor] = []
+    busy: dict[Future[Any], tuple[str, ProcessPoolExecutor]] = {}  # the task's name, and its pool
     tries: Counter[str] = Counter()
     try:
         while waiting or busy:
             while waiting and len(busy) < jobs:
-                packed = pack(tasks[name := waiting.popleft()])
+                name = waiting.popleft()
+                packed = pack(tasks[name])
                 with deaf_to_ctrl_c():  # a new process inherits this, and so is deaf even while it starts
                     pool = idle.pop() if idle else ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),))
                     busy[pool.submit(attempt_packed, packed)] = name, pool
-            for future in wait(busy, timeout=0.5, return_when=FIRST_COMPLETED).done:
+            for future in wait(busy, timeout=WAKE_SECONDS, return_when=FIRST_COMPLETED).done:
                 name, pool = busy.pop(future)
                 tries[name] += 1
-                if not isinstance(error := future.exception(), BrokenProcessPool):
+                error = future.exception()
+                if not isinstance(error, BrokenProcessPool):
                     idle.append(pool)
                     yield name, Failure(repr(error)) if error else future.result()
                 elif tries[name] < TRIES:

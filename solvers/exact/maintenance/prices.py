@@ -10,6 +10,7 @@ import highspy
 import numpy as np
 
 from ....evaluators import runtime
+from ....evaluators.highs import Highs
 from ....evaluators.maintenance.outcomes import ACTION, FEC, totals
 from ....evaluators.maintenance.sequences import cheapest
 from ...outcome import Budget
@@ -37,8 +38,8 @@ class Mixture:
 
     def __init__(self, goal: Goal, base: np.ndarray, groups: int) -> None:
         self.goal, self.rows, self.feasible = goal, len(goal.ceiling), False
-        self.highs = highspy.Highs()
-        for name, value in {"output_flag": False, "threads": 1, "presolve": "off", "simplex_strategy": 4}.items():
+        self.highs = Highs()
+        for name, value in {"presolve": "off", "simplex_strategy": 4}.items():
             self.highs.setOptionValue(name, value)
         lower = np.r_[np.full(self.rows, -np.inf), np.ones(groups)]
         upper = np.r_[goal.ceiling - goal.rows(base), np.ones(groups)]
