@@ -18,7 +18,9 @@ def locate(name: str | Path, folder: Path) -> Path:
         if found := resolve(name, root):
             return found
     wanted = Path(folder, str(name).replace("\\", "/"))
-    beside = _names(wanted.parent) + (_names(BUNDLED) if wanted.parent == Path(folder) else [])
+    beside = _names(wanted.parent)
+    if wanted.parent == Path(folder):
+        beside += _names(BUNDLED)
     cure = suggest(wanted.name, beside) if beside else "Check the path, which is relative to the study file."
     raise InputError(Fault(f"was not found. {cure}", file=str(wanted)))
 
@@ -46,9 +48,10 @@ def _names(folder: Path) -> list[str]:
 
 
 def table_files(folder: Path) -> Iterable[Path]:
-    """The files of a folder that may hold a table."""
+    """The files of a folder that may hold a table, which hidden ones and Excel's lock files do not."""
     with reading(folder):
-        return [path for path in sorted(folder.iterdir()) if path.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES]
+        visible = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$"))]
+    return [path for path in visible if path.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES]
 
 
 def shown(path: Path) -> str:

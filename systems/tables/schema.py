@@ -1,7 +1,8 @@
 """How a table is declared, and what reading one gives."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,16 +10,32 @@ import pandas as pd
 
 from ..errors import SHOWN, Fault, as_warning, suggest
 from ..messages import Message, plural
+from .text import as_text
 
 REQUIRED: Any = object()
 
 
 @dataclass(frozen=True)
 class Column:
-    """One column. `kind` is `str`, `float`, `int`, `bool` or a tuple of fixed words.
+    """One column of a table. Declaring it is all that it takes to have it read, checked and accounted for.
 
-    A column with a `default` may be absent or have empty cells. A default of None reads as NaN in a column of
-    numbers, whole ones too, and as "" in text.
+    Attributes:
+        name: Its header, which ends in its unit where it has one.
+        kind: `str`, `float`, `int`, `bool` or a tuple of fixed words.
+        description: A sentence for the reference, and for the message that the column is missing.
+        default: With one, the column may be absent or have empty cells. A default of None reads as NaN in a column
+            of numbers, whole ones too, and as "" in text.
+        minimum: The least number allowed.
+        maximum: The greatest number allowed.
+        above: A floor that is itself refused.
+        unique: Whether a value may be in only one row.
+        word: Whether its text is matched like a fixed word: "Remote switch" reads as "remote_switch".
+        also_called: Headers that are not read, but get a warning where this column is absent.
+        portuguese: Headers that are read as this column, in any case and with or without accents. The first is the
+            one that a workbook in Portuguese is written with.
+        portuguese_words: Pairs of a cell's Portuguese word and ours.
+        unit: What its numbers are in, such as MW, km, h, years, 1/year, pu, currency or currency/kW. A header that
+            states another unit of that quantity in brackets is converted. By default, the unit that ends `name`.
     """
 
     name: str
@@ -27,32 +44,51 @@ class Column:
     default: Any = REQUIRED
     minimum: float | None = None
     maximum: float | None = None
-    above: float | None = None  # a floor that is itself refused
+    above: float | None = None
     unique: bool = False
-    word: bool = False  # text that is matched like a fixed word: "Remote switch" reads as "remote_switch"
-    also_called: tuple[str, ...] = ()  # headers that are not read, but get a warning where this column is absent
-    portuguese: tuple[str, ...] = ()  # headers that are read as this column, in any case and with or without accents
-    portuguese_words: tuple[tuple[str, str], ...] = ()  # pairs of a cell's Portuguese word and ours
-    unit: str = ""  # that a header may state in brackets: MW, kW, km, h, min, years, 1/year, pu, currency
+    word: bool = False
+    also_called: tuple[str, ...] = ()
+    portuguese: tuple[str, ...] = ()
+    portuguese_words: tuple[tuple[str, str], ...] = ()
+    unit: str = ""
+
+    @property
+    def required(self) -> bool:
+        """Whether the column must be there, with every cell filled."""
+        return self.default is REQUIRED
+
+    @property
+    def numeric(self) -> bool:
+        """Whether it holds numbers."""
+        return self.kind in (int, float)
 
 
 @dataclass(frozen=True)
 class Table:
-    """A table of a system. With `others`, columns that are not declared are kept, and read by that rule."""
+    """A table of a system.
+
+    Attributes:
+        name: The name of its file or sheet, and its key under `[system]`.
+        description: A sentence for the reference.
+        columns: Its columns.
+        optional: Whether a study may do without it.
+        others: If given, columns that are not declared are read too, each by this rule and under its own header.
+        portuguese: Other names of its file or sheet.
+    """
 
     name: str
     description: str
     columns: tuple[Column, ...]
     optional: bool = False
     others: Column | None = None
-    portuguese: tuple[str, ...] = ()  # other names of its file or sheet
+    portuguese: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
     """A table as read: every declared column, typed and checked, and the place that each row came from.
 
-    An optional table that was not given has no rows.
+    An optional table that was not given has no rows. `rows["length_km"]` is a column as an array.
     """
 
     table: str
@@ -61,12 +97,19 @@ class Rows:
     file: str | None = None
     warnings: list[str] = field(default_factory=list)
     set_aside: list[Fault] = field(default_factory=list)  # repeated ids, to be refused along with what else is wrong
+    unread: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # the cells under each of the user's own headers
 
     def __len__(self) -> int:
         return len(self.frame)
 
     def __getitem__(self, column: str) -> np.ndarray:
         return self.frame[column].to_numpy()
+
+    @cached_property
+    def extra(self) -> pd.DataFrame:
+        """The user's own columns, such as an address, as text under their own headers, row for row with `frame`."""
+        columns = {header: [str(as_text(cell)).strip() for cell in cells] for header, cells in self.unread.items()}
+        return pd.DataFrame(columns, index=self.frame.index, dtype=object)
 
     def fault(self, index: int, column: str, message: str) -> Fault:
         """A fault in the cell of `column` in the `index`-th row, counted from 0."""
@@ -77,7 +120,8 @@ class Rows:
     def faults(self, wrong: np.ndarray, column: str, message: str) -> list[Fault]:
         """The same fault in each row where `wrong` is true."""
         indices = np.flatnonzero(wrong)
-        return [self.fault(index, column, message) for index in indices[:SHOWN]] + self._rest(len(indices), column)
+        first = [self.fault(index, column, message) for index in indices[:SHOWN]]
+        return first + self._rest(len(indices), column)
 
     def doubts(self, doubtful: np.ndarray, column: str, message: Message) -> list[Message]:
         """One warning for all the rows where `doubtful` is true, which names the first. None if there are none."""
@@ -90,7 +134,17 @@ class Rows:
         return [as_warning(self.fault(int(indices[0]), column, message))]
 
     def locate(self, column: str, ids: Iterable[str], what: str, faults: list[Fault]) -> np.ndarray:
-        """The place in `ids` of each reference in `column`, or -1. One to nothing is added to `faults`."""
+        """Follow the references in a column to the rows of another table.
+
+        Args:
+            column: The column that holds the references.
+            ids: The ids that may be referred to.
+            what: What they are ids of, for the message: "node".
+            faults: Gets a fault for each reference to nothing.
+
+        Returns:
+            The place in `ids` of each row's reference, or -1 where it is empty or unknown.
+        """
         known = pd.Index(list(ids), dtype=object)
         found = known.get_indexer(self[column])
         lost = np.flatnonzero((found < 0) & (self[column] != ""))
@@ -100,5 +154,7 @@ class Rows:
         return found
 
     def _rest(self, count: int, column: str) -> list[Fault]:
-        rest = Fault(f"{count - SHOWN:,} more rows have the same fault.", self.file, table=self.table, column=column)
-        return [rest] if count > SHOWN else []
+        """One fault that counts those past the first few."""
+        if count <= SHOWN:
+            return []
+        return [Fault(f"{count - SHOWN:,} more rows have the same fault.", self.file, table=self.table, column=column)]

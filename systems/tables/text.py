@@ -20,6 +20,10 @@ _BYTE_ORDER_MARKS = {
 }
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 _FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")  # apostrophes count, so that adding one can always be undone
+_DOS_END_OF_FILE = "\x1a"
+_SAMPLE_BYTES = 400  # enough to tell UTF-16 without a byte-order mark
+# Three accented letters in a row, a pair that UTF-8 would write, or a byte that Portuguese and English never use.
+_UNLIKE_WINDOWS_1252 = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|[\x81-\x83]")
 
 
 def decode(data: bytes, file: str) -> str:
@@ -30,20 +34,23 @@ def decode(data: bytes, file: str) -> str:
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z
-            for ending in ("\r\r\n", "\r\n", "\r") if "\r" in text else ():
-                text = text.replace(ending, "\n")
+            text = text.lstrip("\ufeff").rstrip(_DOS_END_OF_FILE)
+            if "\r" in text:
+                text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
             return text
     raise InputError(Fault("is not text in UTF-8, UTF-16 or Windows-1252, or is damaged. Save it as UTF-8.", file))
 
 
 def _encodings(data: bytes) -> list[str]:
+    """The encodings to try, the likeliest first."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return [encoding]
-    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
-    if 4 * max(even, odd) > len(data[:400]):  # Latin letters in UTF-16: every other byte is zero
-        return ["utf-16-le" if odd > even else "utf-16-be"]
+    sample = data[:_SAMPLE_BYTES]
+    even_zeros = sample[0::2].count(0)
+    odd_zeros = sample[1::2].count(0)
+    if max(even_zeros, odd_zeros) > len(sample) / 4:  # Latin letters in UTF-16: every other byte is zero
+        return ["utf-16-le" if odd_zeros > even_zeros else "utf-16-be"]
     return ["utf-8", "cp1252"]
 
 
@@ -54,19 +61,38 @@ def looks_garbled(data: bytes) -> bool:
     try:
         data.decode()
     except UnicodeDecodeError:
-        return bool(re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]|[\x81-\x83]", data))
+        return bool(_UNLIKE_WINDOWS_1252.search(data))
     return False
 
 
 def tidy(text: str) -> str:
     """Without the differences that nobody can see: spaces around it, and how its accents are composed."""
-    return (text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE))).strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return text.strip()
 
 
 @lru_cache(maxsize=4096)  # inline rows repeat their keys
 def as_word(text: str) -> str:
     """A header, a file's name or a fixed word as it is matched: " Remote switch" is "remote_switch"."""
     return re.sub(r"[\s_\-]+", "_", tidy(text).lower())
+
+
+@lru_cache(maxsize=4096)
+def bare_word(text: str) -> str:
+    """`as_word`, also without accents and punctuation: "Nº de Seções:" is "no_de_secoes"."""
+    letters = unicodedata.normalize("NFKD", tidy(text).replace("°", "o"))
+    unaccented = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return as_word(re.sub(r"[.:*?]", " ", unaccented))
+
+
+def as_text(cell: str | int | float) -> str:
+    """An id that was stored as a number: 7.0 is "7"."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return str(cell)
 
 
 def protect(cell: object) -> object:

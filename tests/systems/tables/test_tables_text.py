@@ -207,7 +207,7 @@ def test_a_folder_of_tables(tmp_path):
     (tmp_path / "Data" / "tie.csv").write_text("tie,hours\nt,1")
     tables = read_tables([LOADS, TIES], {"tables": "data"}, tmp_path)
     assert (len(tables["loads"]), len(tables["ties"]), tables["ties"]["hours"].dtype) == (1, 0, np.int64)
-    assert "If 'tie.csv' is that table, rename it." in tables["ties"].warnings[0]
+    assert "If 'tie.csv' is that table, rename it." in tables["loads"].warnings[0]
     assert len(read_tables([TIES], {"tables": "Data", "ties": "data\\tie.csv"}, tmp_path)["ties"]) == 1
     (tmp_path / "Data" / "loads.csv").write_text("load,kw\na,2")
     with pytest.raises(InputError, match="more than once"):
