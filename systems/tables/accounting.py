@@ -75,14 +75,23 @@ def record_columns(
     if renamed:
         account.read.append(Message("{table}: read {columns}.", table=table.name, columns=_listed(renamed)))
     if unread := unread_columns(sheet, matches):
-        one = "{table}: the column {columns} was not read."
-        many = "{table}: the columns {columns} were not read."
-        account.left_out.append(plural(one, many, len(unread), table=table.name, columns=_listed(unread)))
+        account.left_out.append(
+            plural(
+                "{table}: the column {columns} was not read.",
+                "{table}: the columns {columns} were not read.",
+                len(unread),
+                table=table.name,
+                columns=_listed(unread),
+            )
+        )
     defaults = [_default(column) for column in table.columns if column not in matches]
     for column, count in defaulted.items():
         if column in matches and count and column.default is not None:
-            one = "{default} in 1 empty cell"
-            defaults.append(plural(one, "{default} in {count:,} empty cells", count, default=_default(column)))
+            defaults.append(
+                plural(
+                    "{default} in 1 empty cell", "{default} in {count:,} empty cells", count, default=_default(column)
+                )
+            )
     if defaults and len(sheet.lines):
         account.assumed.append(Message("{table}: by default, {columns}.", table=table.name, columns=defaults))
 
@@ -161,8 +170,12 @@ def record_guesses(account: Account, guesses: Mapping[str, list[str]]) -> list[M
     if not places:
         return []
     account.assumed.append(Message("Marked as assumed: {places}.", places=places))
-    warning = "The figures rest on assumed values in {places}. Replace them with yours, and clear the column `assumed`."
-    return [Message(warning, places=places)]
+    return [
+        Message(
+            "The figures rest on assumed values in {places}. Replace them with yours, and clear the column `assumed`.",
+            places=places,
+        )
+    ]
 
 
 def record_sources(account: Account, sources: Sources, absent: Sequence[Table]) -> list[Message]:
@@ -172,13 +185,22 @@ def record_sources(account: Account, sources: Sources, absent: Sequence[Table]) 
         account.assumed.append(Message("Not given, and taken as empty: {tables}.", tables=names))
     unread = sources.unread_files()
     if unread:
-        one = "The file {files} was not read."
-        account.left_out.append(plural(one, "The files {files} were not read.", len(unread), files=_listed(unread)))
+        account.left_out.append(
+            plural(
+                "The file {files} was not read.", "The files {files} were not read.", len(unread), files=_listed(unread)
+            )
+        )
     for path, sheets in sources.unread_sheets().items():
         if sheets:
-            one = "The sheet {sheets} of {file} was not read."
-            many = "The sheets {sheets} of {file} were not read."
-            account.left_out.append(plural(one, many, len(sheets), sheets=_listed(sheets), file=path.name))
+            account.left_out.append(
+                plural(
+                    "The sheet {sheets} of {file} was not read.",
+                    "The sheets {sheets} of {file} were not read.",
+                    len(sheets),
+                    sheets=_listed(sheets),
+                    file=path.name,
+                )
+            )
         if sources.path and path == sources.path.resolve():
             unread = sheets
     suspects = [name for name in unread if not _is_own(name) and not sources.names_a_table(name)]

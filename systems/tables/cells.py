@@ -169,8 +169,14 @@ class Converter:
             cure = "Convert its numbers, and name the header as the column."
             self.faults.append(fault(f"is in {match.unit}, which does not convert to {own or 'a number'}. {cure}"))
         else:
-            text = "states '{unit}', which is not converted. Check that its numbers fit the column, then take it out."
-            self.warnings.append(fault(Message(text, unit=match.unit)))
+            self.warnings.append(
+                fault(
+                    Message(
+                        "states '{unit}', which is not converted. Check that its numbers fit the column, then take it out.",
+                        unit=match.unit,
+                    )
+                )
+            )
         return Fraction(1)
 
     def _shown_as_percentages(self, given: _Cells, match: Match) -> np.ndarray:

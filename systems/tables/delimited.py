@@ -136,8 +136,13 @@ def _doubts(text: str, separator: str, body: _Body, header_index: int) -> Iterat
     if (widths == width).any():
         for index in np.flatnonzero(widths > width)[:SHOWN]:
             if any(cells[index] for cells in body.columns):
-                doubt = "has more cells than the header. Check that no {separator} has split a number."
-                yield index, Message(doubt, separator=repr(separator))
+                yield (
+                    index,
+                    Message(
+                        "has more cells than the header. Check that no {separator} has split a number.",
+                        separator=repr(separator),
+                    ),
+                )
     if len(widths) > 1 and not text.endswith("\n") and widths[-1] < width <= widths[:-1].min():
         yield len(widths) - 1, Message("ends before its last column. Check that the file was not cut short.")
     line_ends = header_index + len(widths) + text.endswith("\n")

@@ -38,9 +38,8 @@ def from_inline(rows: Sequence[Any], vocabulary: Vocabulary) -> Sheet:
     check_length(len(rows), None, table.name)
     names = [column.name for column in table.columns]
     if not rows:
-        header = [name for name in names if name not in vocabulary.mapping]
-        header += dict.fromkeys(vocabulary.mapping.values())
-        return Sheet(header, [[] for _ in header], np.arange(0))
+        headers = list(dict.fromkeys([*names, *vocabulary.mapping.values()]))
+        return Sheet(headers, [[] for _ in headers], np.arange(0))
     first_headers: dict[str, str] = {}
 
     @cache

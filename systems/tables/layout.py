@@ -35,8 +35,9 @@ def take_units_row(sheet: Sheet, vocabulary: Vocabulary) -> None:
         unit = text.strip("()[] ")
         name = sheet.header[place]
         with_unit = name if split_header(name)[1] else f"{name} ({unit})"
-        columns = [*(vocabulary.meanings(name) or vocabulary.meanings(with_unit))] or [vocabulary.table.others]
-        if not name or not unit.strip("-–—") or not any(column and column.numeric for column in columns):
+        meanings = vocabulary.meanings(name) or vocabulary.meanings(with_unit)
+        column = next(iter(meanings), vocabulary.table.others)
+        if not name or not unit.strip("-–—") or column is None or not column.numeric:
             continue
         if not isinstance(cell, str) or readings(text):
             return
@@ -57,9 +58,18 @@ def keep_data_rows(sheet: Sheet, table: str, matches: Mapping[Column, Match]) ->
     _drop_totals(sheet, table, matches)
     _warn_of_data_above(sheet, table, matches)
     if hidden := np.intersect1d(sheet.lines, sheet.hidden).astype(int).tolist() if sheet.hidden else []:
-        one = "Row {rows} is hidden, and counts like any other. Delete it if it should not."
-        many = "{count:,} rows are hidden, and count like any other: {rows}. Delete those that should not."
-        sheet.warnings.append(Fault(plural(one, many, len(hidden), rows=some_names(hidden)), sheet.file, table=table))
+        sheet.warnings.append(
+            Fault(
+                plural(
+                    "Row {rows} is hidden, and counts like any other. Delete it if it should not.",
+                    "{count:,} rows are hidden, and count like any other: {rows}. Delete those that should not.",
+                    len(hidden),
+                    rows=some_names(hidden),
+                ),
+                sheet.file,
+                table=table,
+            )
+        )
 
 
 def _drop_empty_rows(sheet: Sheet, table: str, places: Sequence[int]) -> None:

@@ -59,8 +59,13 @@ def read_tables(
         except InputError as error:
             # Among tables with our names, a `histórico.csv` that does not fit may be something else altogether.
             if table.optional and named_in_english and sources.has_only_portuguese_name(table):
-                text = "The table {table} is taken as empty, since what has its Portuguese name does not fit: {fault}"
-                warnings.append(Message(text, table=table.name, fault=str(error.faults[0])))
+                warnings.append(
+                    Message(
+                        "The table {table} is taken as empty, since what has its Portuguese name does not fit: {fault}",
+                        table=table.name,
+                        fault=str(error.faults[0]),
+                    )
+                )
             else:
                 faults += error.faults
         if table.name not in found and table.optional:
