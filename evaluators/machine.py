@@ -1,4 +1,4 @@
-"""How many cores this process may use.
+"""How many cores this process may use, and sharing them with a user's own HiGHS.
 
 A container sees all the cores of its host, but may be held to a quota of CPU time. More threads than that only make
 the kernel pause them all. See the Linux kernel's "CFS Bandwidth Control" and "Control Group v2".
@@ -8,6 +8,9 @@ loky's `cpu_count` also reads a quota, but only the root group's, and importing 
 
 import math
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path, PurePosixPath
 
@@ -46,3 +49,13 @@ def _quota_in(folder: Path, *files: str) -> float:
     except (OSError, ValueError):
         return math.inf
     return allowed / period if allowed > 0 else math.inf
+
+
+@contextmanager
+def releasing_highs() -> Iterator[None]:
+    """After the block, a script's own HiGHS may choose its number of threads, which our first LP fixed at one."""
+    try:
+        yield
+    finally:
+        if highspy := sys.modules.get("highspy"):
+            highspy.Highs.resetGlobalScheduler(True)  # despite its name, that of this thread only

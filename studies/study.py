@@ -10,6 +10,7 @@ from typing import Any
 from pymoo.core.algorithm import Algorithm
 
 from ..evaluators import runtime
+from ..evaluators.machine import releasing_highs
 from ..problems.base import Plan, PlanningProblem
 from ..problems.questions import problem_class
 from ..problems.spec import build_problem, find_metric
@@ -191,5 +192,5 @@ def _names(settings: Mapping[str, Any], key: str) -> list[str]:
 def _working(jobs: int | None) -> Iterator[None]:
     if jobs is not None and not 1 <= jobs <= 1024:
         raise InputError(Fault("must be from 1 to 1024. Leave it out to use all cores.", key="jobs", value=jobs))
-    with runtime.using(jobs=jobs), interruptible():
+    with runtime.using(jobs=jobs), interruptible(), releasing_highs():
         yield

@@ -129,3 +129,10 @@ def test_release_1_did_not_list_its_page(write, tmp_path, page, replaced):
     listed_page.write_text(page)
     write("second")
     assert listed_page.read_text() == ("second" if replaced else page)
+
+
+@pytest.mark.parametrize("words", ["run", "new spares-132", "sweep spares-132", "benchmark spares-132"])
+def test_a_missing_word_is_asked_for(relplan, words):
+    """Old versions of Typer pass None for it under recent ones of Click."""
+    done = relplan(*words.split())
+    assert (done.status, "Missing" in done.err) == (2, True)

@@ -9,6 +9,7 @@ import pyomo.core as pyo
 import pytest
 
 from relplan.evaluators.highs import Highs, Program
+from relplan.evaluators.machine import releasing_highs
 from relplan.solvers import Budget
 from relplan.solvers.exact import milp
 from relplan.studies import SolverError
@@ -43,18 +44,23 @@ def test_an_unbounded_program_is_not_called_infeasible():
     assert not milp.solve_milp(model, Budget()).proven
 
 
-def test_highs_solves_after_a_script_chose_other_threads():
-    def script():
+def test_a_script_may_use_other_threads_before_and_after_us():
+    def own_worth(threads):
         own = highspy.Highs()
         own.setOptionValue("output_flag", False)
-        own.setOptionValue("threads", 2)
+        own.setOptionValue("threads", threads)
         own.maximize(own.addVariable(0, 1))
+        return own.getObjectiveValue()
+
+    def our_worth():
         ours = Program(knapsack()).highs()
-        ours.run()
-        return ours.getObjectiveValue()
+        with releasing_highs():
+            ours.run()
+        return -ours.getObjectiveValue()
 
     with ThreadPoolExecutor(1) as apart:
-        assert apart.submit(script).result() == -10
+        worths = apart.submit(lambda: [own_worth(2), our_worth(), our_worth(), own_worth(3)]).result()
+    assert worths == [1, 10, 10, 1]
 
 
 def test_ctrl_c_leaves_a_deaf_solver_behind_and_keeps_its_solution(monkeypatch):

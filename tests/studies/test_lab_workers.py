@@ -12,7 +12,8 @@ from pathlib import Path
 
 import pytest
 
-from relplan.solvers import Search
+from relplan.solvers import Budget, Search
+from relplan.solvers.parts import solve_parts
 from relplan.studies import InputError, Study, copy_study
 from relplan.studies.parallel import cluster
 
@@ -129,6 +130,17 @@ def test_dask_sweeps_and_samples_as_this_machine_does(study, dask):
     noisy = study.with_settings({"method": {"name": "simulation", "max_samples": 100_000}})
     there, here = noisy.evaluate(scheduler=dask[0]), noisy.evaluate()
     assert (there.metrics, there.standard_errors) == (here.metrics, here.standard_errors)
+
+
+def test_dask_solves_the_parts_of_a_proof_within_the_budget(dask):
+    def where(part, budget):
+        return part, os.getpid() != here, budget.over()
+
+    here, spent = os.getpid(), Budget(seconds=1, started=time.monotonic() - 2)
+    with cluster.sampling_on(dask[0]):
+        assert solve_parts(where, "ab", Budget(seconds=1000)) == [("a", True, False), ("b", True, False)]
+        assert solve_parts(where, "ab", spent) == [("a", True, True), ("b", True, True)]
+    assert spent.cut_short
 
 
 def test_dask_takes_the_classes_of_a_script(dask, capsys):
