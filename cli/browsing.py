@@ -24,9 +24,13 @@ def new(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put the copy.")],
     force: Force = False,
     as_json: Json = False,
+    workbook: Annotated[bool, typer.Option("--workbook", help="Write the tables as one Excel workbook.")] = False,
+    language: Annotated[
+        str, typer.Option("--language", metavar="CODE", help="The language of the workbook and the reports: en or pt.")
+    ] = "en",
 ) -> None:
     """Copy a bundled study and its tables, to edit."""
     from ..studies import copy_study
 
-    path = copy_study(name, folder, force)
+    path = copy_study(name, folder, force, workbook, language)
     print(json.dumps({"study": str(path)}) if as_json else f"Wrote {path}. Edit it, then: relplan run {path}")

@@ -21,7 +21,18 @@ _MOST_ASSUMED = 10  # names quoted from it
 # Headers, files and sheets that hold prose, and cannot be a column or table of ours under another name.
 _PROSE = {"note", "notes", "remark", "remarks", "comment", "comments", "description", "address", "readme", "license"}
 _PROSE |= {"nota", "notas", "obs", "observacao", "observacoes", "comentario", "comentarios", "descricao", "endereco"}
-_PROSE |= {"instructions", "requirements", "instrucoes", "leiame", "leia_me", "capa"}
+_PROSE |= {
+    "instructions",
+    "requirements",
+    "instrucoes",
+    "leiame",
+    "leia_me",
+    "capa",
+    "read_me",
+    "cover",
+    "about",
+    "sobre",
+}
 
 
 def _listed(names: Iterable[object]) -> Message:

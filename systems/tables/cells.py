@@ -151,7 +151,8 @@ class Converter:
         with np.errstate(over="ignore"):  # the range is checked next
             converted = values * factor.numerator / factor.denominator
         if is_percentage(match.unit):  # a cell that shows 5% holds 0.05 already
-            converted[self._shown_as_percentages(given, match)] *= 100
+            shown = self._shown_as_percentages(given, match)
+            converted[shown] = values[shown] * float(100 * factor)
         return converted.round(_WHOLE_DIGITS) if column.kind is int else converted
 
     def _unit_factor(self, column: Column, match: Match) -> Fraction:
@@ -172,7 +173,7 @@ class Converter:
             self.warnings.append(
                 fault(
                     Message(
-                        "states '{unit}', which is not converted. Check that its numbers fit the column, then take it out.",
+                        "states '{unit}', which is not converted. Check that its numbers fit, then take it out.",
                         unit=match.unit,
                     )
                 )

@@ -1,12 +1,15 @@
 """Workbooks, and what their cells can hide."""
 
 import datetime
+import re
 import struct
+import zipfile
 from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from made_up.inputs import write_ods, write_xlsx
 from relplan.systems.errors import InputError
@@ -93,3 +96,88 @@ def test_a_workbook_cut_short(tmp_path, suffix):
     (path := tmp_path / f"cut.{suffix}").write_bytes(whole.read_bytes()[:2000])
     with pytest.raises(InputError, match="is not a workbook, or is damaged"):
         read(path)
+
+
+def rewritten(path, part, change):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    parts[part] = change(parts[part])
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return path
+
+
+def with_prefixes(xml):
+    return re.sub(rb"<(/?)(?=\w)", rb"\n<\1x:", xml).replace(b"\n</", b"</").replace(b"xmlns=", b"xmlns:x=")
+
+
+def test_a_formula_is_found_in_xml_with_prefixes(tmp_path):
+    path = rewritten(edited(tmp_path / "a.xlsx", "C4", "=B4*2"), "xl/worksheets/sheet1.xml", with_prefixes)
+    with pytest.raises(InputError, match=r"row 4, column peak_kw.*formula without its result"):
+        read(path)
+
+
+def test_a_stored_zero_is_a_result_unless_recalculation_is_asked(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["load", "kw"])
+        sheet.write_row(1, 0, ["a", "=1-1"])
+    with pytest.raises(InputError, match="formula without its result"):
+        read(tmp_path / "a.xlsx")
+    calculated = rewritten(tmp_path / "a.xlsx", "xl/workbook.xml", lambda xml: xml.replace(b'fullCalcOnLoad="1"', b""))
+    assert read(calculated)["kw"].tolist() == [0]
+
+
+@pytest.mark.parametrize(
+    ("cell", "words"),
+    [
+        (b'table:formula="of:=1+1"/>', "formula without its result"),
+        (
+            b'table:formula="of:=1/0" office:value-type="float" office:value="0"><text:p>#DIV/0!</text:p>'
+            b"</table:table-cell>",
+            "spreadsheet's error",
+        ),
+    ],
+)
+def test_formulas_of_an_ods_that_have_no_value(tmp_path, cell, words):
+    with pytest.raises(InputError, match=f"row 4, column peak_kw.*{words}"):
+        read(write_ods(tmp_path / "a.ods", {"loads": [*ROWS[:3], ["b", 1, b"<table:table-cell " + cell]]}))
+
+
+def test_merged_cells_of_an_ods(tmp_path):
+    merged = b'<table:table-cell table:number-rows-spanned="3" office:value-type="float" office:value="20"/>'
+    covered = b"<table:covered-table-cell/>"
+    rows = [*ROWS[:2], ["a", 1, merged], ["b", 1, covered], ["c", 1, covered], ["d", 1, 5]]
+    assert read(write_ods(tmp_path / "a.ods", {"loads": rows}))["peak_kw"].tolist() == [20, 20, 20, 5]
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "ods", "xls"])
+def test_a_hidden_row_counts_with_a_warning(tmp_path, suffix):
+    path = tmp_path / f"a.{suffix}"
+    if suffix == "xlsx":
+        write_xlsx(path, {"loads": ROWS})
+        rewritten(path, "xl/worksheets/sheet1.xml", lambda xml: xml.replace(b'<row r="4"', b'<row hidden="1" r="4"'))
+    elif suffix == "ods":
+        write_ods(path, {"loads": ROWS})
+        hidden = b'<table:table-row table:visibility="filter"'
+        rewritten(path, "content.xml", lambda xml: hidden.join(xml.rsplit(b"<table:table-row", 1)))
+    else:
+        data = bytearray(XLS.read_bytes())
+        data[data.index(b"\x08\x02\x10\x00\x03\x00") + 16] |= 0x20  # the flags of the fourth row's record
+        path.write_bytes(data)
+    rows = read(path)
+    assert len(rows) == 2
+    assert "Row 4 is hidden" in rows.warnings[0]
+
+
+def test_a_percent_format_under_a_percent_header_is_not_divided_again(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_column(0, 0, ["Share (%)", 5])
+        sheet.write(2, 0, 0.05, book.add_format({"num_format": "0.0%"}))
+    shown = b'<table:table-cell office:value-type="percentage" office:value="0.05"/>'
+    write_ods(tmp_path / "a.ods", {"shares": [["Share (%)"], [5], [shown]]})
+    shares = Table("shares", "", (Column("share", float, "", unit="pu"),))
+    for name in ("a.xlsx", "a.ods"):
+        assert read(tmp_path / name, table=shares)["share"].tolist() == [0.05, 0.05]
