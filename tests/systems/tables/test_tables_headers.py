@@ -100,7 +100,7 @@ def test_among_our_names_a_portuguese_one_may_be_the_users_own(read, tmp_path):
     rows = read("station,load_mw,carga,count,tipo\na,1,9,2,aérea")
     assert rows.frame.to_numpy().tolist() == [["a", 1, 2, "main"]]
     assert "column tipo: is not read as kind" in rows.warnings[0]
-    assert "The table ties is taken as empty" in rows.warnings[1]
+    assert "The table ties is taken as empty" in rows.warnings[-1]
 
 
 @pytest.mark.parametrize("question", QUESTIONS)
