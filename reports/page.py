@@ -1,34 +1,46 @@
-"""The HTML page: one file that needs no server and no network."""
+"""The HTML page: one file that needs no server and no network. Its frame, style and scripts are in `templates/`."""
 
+import json
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
+from importlib.resources import files
 from typing import Any
 
-import pandas as pd
-
 from ..studies import Result
-from ..studies.results.result import Document
+from ..systems.languages import language
+from ..systems.messages import Message
 from . import plots
 from .charts import front_chart, search_chart
+from .comparing import others
+from .maps import Map, map_data
 from .parts import Chart, Listing, Part
 from .questions import declarations
-from .summary import as_read, describe, details, others, summary, title
-from .words import Declared, as_typed, estimate, heading, number, printable
+from .record import cut_short, day, provenance, record, settings_table
+from .summary import describe, details, figure, metrics_listing, split_metrics, summary, title
+from .words import Declared, as_typed, coded_cells, declaration_of, heading, printable
 
-ROWS = 100
+__all__ = ["provenance", "render", "result_page", "settings_table"]
+
+SEARCHABLE = 30  # rows, past which a table gets a search box and scrolls
+WHOLE_IN_HTML = 200  # rows; of a longer table the script adds the rest as the reader scrolls or searches
+FIRST_ROWS = 50
 LONGEST_PLAN = 4000  # characters of a plan that the page spells out for a point of the front
 
 Section = tuple[str, Iterable[Part]]
 
 
 def result_page(result: Result) -> str:
-    sections: list[Section] = [("The answer", summary(result))]
-    if result.front:
-        sections.append(("The choice", _front(result)))
-    sections += [("In detail", details(result)), ("The search", _search(result))]
-    sections.append(("On record", _record(result)))
+    """The page of one result, in the language in use."""
+    first, rest = split_metrics(result)
+    sections: list[Section] = [
+        (Message("The answer"), summary(result, first)),
+        (Message("The choice"), _front(result)),
+        (Message("In detail"), _details(result, rest)),
+        (Message("The search"), _search(result)),
+        (Message("On record"), record(result)),
+    ]
     choices = [_choice(result, entry) for entry in result.front]
-    return render(title(result), result.status, sections, declarations(result), result.warnings, choices)
+    return render(title(result), result.status, sections, declarations(result), result.warnings, choices, day(result))
 
 
 def render(
@@ -38,45 +50,99 @@ def render(
     declared: Declared,
     warnings: Iterable[str] = (),
     choices: Iterable[Mapping[str, Any]] = (),
+    date: str = "",
 ) -> str:
-    """The shared frame around sections of parts. Give the parts as generators, so that charts get the style."""
+    """The shared frame around sections of parts.
+
+    Args:
+        name: The page's title.
+        badge: A fixed word beside it, such as the result's status.
+        sections: Headings with their parts. Give the parts as generators, so that charts are made in our style.
+        declared: The metrics and result columns, for the headings of listings.
+        warnings: Shown at the end of the first section.
+        choices: The plans of a front, for the reader to pick from.
+        date: Shown under the title.
+    """
+    filled = []
     with plots.style():
-        blocks = [
-            (section, [_block(part, declared, f"c{s}-{p}") for p, part in enumerate(parts)])
-            for s, (section, parts) in enumerate(sections)
-        ]
-    filled = [(section, parts) for section, parts in blocks if parts]
-    return printable(_template().render(title=name, badge=badge, sections=filled, warnings=warnings, choices=choices))
+        for place, (section, parts) in enumerate(sections):
+            blocks = [_block(part, declared, f"c{place}-{number}") for number, part in enumerate(parts)]
+            if blocks:
+                filled.append((printable(section), blocks))
+    choices = list(choices)
+    kinds = {block["kind"] for _, blocks in filled for block in blocks}
+    scripts = ["shared.js", "tables.js"]
+    scripts += ["d3-zoom.min.js", "map-drawing.js", "map.js"] if "map" in kinds else []
+    scripts += ["picker.js"] if choices else []
+    page = _template().render(
+        language=language().tag,
+        title=printable(name),
+        date=date,
+        badge=badge,
+        badge_text=language().word(badge),
+        sections=filled,
+        warnings=[printable(warning) for warning in warnings],
+        choices=_script_data(choices) if choices else None,
+        texts=_texts(),
+        scripts=[_asset(script) for script in scripts],
+        license=_asset("d3-zoom.LICENSE") if "map" in kinds else "",
+    )
+    return printable(page)
 
 
-def settings_table(settings: Mapping[str, Any]) -> pd.DataFrame:
-    return pd.DataFrame(list(_flattened(settings)), columns=["setting", "value"])
-
-
-def _settings(settings: Mapping[str, Any]) -> Iterator[Listing]:
-    """Rows typed into the study file are shown as the tables that they are, with their values as typed."""
-    inline = {
-        f"system.{name}": rows
-        for name, rows in settings.get("system", {}).items()
-        if isinstance(rows, list) and rows and all(isinstance(row, Mapping) for row in rows)
+def _texts() -> dict[str, str]:
+    """The words of the page's controls. The script fills in what is in braces."""
+    return {
+        "search": Message("Search this table"),
+        "rows": Message("{shown} of {rows} rows", shown="{shown}", rows="{rows}"),
+        "find": Message("Find by id"),
+        "not_found": Message("Nothing has that id."),
+        "color": Message("Color by"),
+        "plain": Message("No color"),
+        "zoom_in": Message("Zoom in"),
+        "zoom_out": Message("Zoom out"),
+        "whole": Message("Show all"),
+        "map_help": Message("Drag to move, scroll to zoom, and point at a thing to name it. The legend hides and shows."),
+        "pick": Message("Click a point, or slide along the front"),
     }
-    table = settings_table(settings)
-    caption = "Defaults are included. Costs are in the currency of these prices."
-    yield Listing("Settings", table[~table["setting"].isin(list(inline))], caption)
-    for name, rows in inline.items():
-        typed = pd.DataFrame([{column: as_typed(value) for column, value in row.items()} for row in rows])
-        numeric = [column for row in rows[:ROWS] for column, value in row.items() if isinstance(value, int | float)]
-        yield Listing(f"The rows of {name}", typed, numeric=numeric)
 
 
-def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    """Each setting under its dotted key."""
-    for key, value in settings.items():
-        if isinstance(value, Mapping) and not prefix and len(value) <= 40:
-            yield from _flattened(value, f"{key}.")
-        elif value not in (None, "", [], {}):
-            text = as_typed(value)
-            yield prefix + key, text if len(text) <= 600 else f"{text[:600]} ... (whole in result.json)"
+def _block(part: Part, declared: Declared, prefix: str) -> dict[str, Any]:
+    """A part as the template takes it. `prefix` keeps the ids of its elements apart from those of others."""
+    if isinstance(part, str):
+        return {"kind": "text", "text": printable(part)}
+    block: dict[str, Any] = {"title": printable(part.title), "caption": printable(part.caption)}
+    if isinstance(part, Chart):
+        return block | {"kind": "chart", "svg": plots.svg(part.figure, prefix)}
+    if isinstance(part, Map):
+        printed = [_block(chart, declared, f"{prefix}-{number}") for number, chart in enumerate(part.on_paper)]
+        return block | {"kind": "map", "data": _script_data(map_data(part, declared)), "on_paper": printed}
+    return block | _table(part, declared)
+
+
+def _table(listing: Listing, declared: Declared) -> dict[str, Any]:
+    length = len(listing.frame)
+    columns = [coded_cells(column, declaration_of(name, declared)) for name, column in listing.frame.items()]
+    in_html = length if length <= WHOLE_IN_HTML else FIRST_ROWS
+    first_cells = [[column.texts[code] for code in column.codes[:in_html]] for column in columns]
+    data = {"rows": length, "columns": [column.to_data() for column in columns]} if length > SEARCHABLE else None
+    return {
+        "kind": "table",
+        "headings": listing.headings(declared),
+        "right": listing.aligned_right(),
+        "rows": list(zip(*first_cells, strict=True)),
+        "data": _script_data(data) if data else None,
+        "status": Message("{shown} of {rows} rows", shown=_count(in_html), rows=_count(length)),
+    }
+
+
+def _count(rows: int) -> str:
+    return language().digits(f"{rows:,}")
+
+
+def _script_data(data: Any) -> str:
+    """JSON that can stand in a script element: without a `<`, no text of a user's can end the element."""
+    return json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
 
 
 @cache
@@ -87,57 +153,38 @@ def _template() -> Any:
     return Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True).get_template("page.html")
 
 
-def _block(part: Part, declared: Declared, prefix: str) -> dict[str, Any]:
-    if isinstance(part, Chart):
-        return {"svg": plots.svg(part.figure, prefix), "title": part.title, "caption": part.caption}
-    return {"text": part} if isinstance(part, str) else vars(part.shown(declared, ROWS))
+def _asset(name: str) -> str:
+    return (files(__package__ or "") / "templates" / name).read_text(encoding="utf-8")
+
+
+def _details(result: Result, other_metrics: list[str]) -> Iterator[Part]:
+    yield from details(result)
+    if other_metrics:
+        yield metrics_listing(result, other_metrics, Message("Other metrics"))
 
 
 def _front(result: Result) -> Iterator[Part]:
+    if not result.front:
+        return
     yield front_chart(result)
-    spread = result.front[:: -(-len(result.front) // 25)]
-    listing = others(
-        result, spread if spread[-1] is result.front[-1] else [*spread, result.front[-1]], "Along the front"
-    )
-    listing.caption = "All the plans are in front.csv." if len(spread) < len(result.front) else ""
-    yield listing
+    yield others(result, result.front, Message("Along the front"))
 
 
 def _choice(result: Result, entry: Mapping[str, Any]) -> dict[str, Any]:
-    figures = [
-        (heading(name, result.declared), estimate(value, entry["standard_errors"].get(name)))
-        for name, value in entry["metrics"].items()
-        if value is not None
-    ]
-    plan = as_typed(entry["plan"])
-    plan = plan if len(plan) <= LONGEST_PLAN else f"{plan[:LONGEST_PLAN]} ... (whole in result.json)"
+    """A plan of the front, as the page's script shows it when it is picked."""
+    is_knee = entry["plan"] == result.plan
+    line = describe(result, entry["plan"])
+    names = [name for name, value in entry["metrics"].items() if value is not None]
     return {
-        "line": describe(result, entry["plan"]),
-        "plan": plan,
-        "metrics": figures,
-        "knee": entry["plan"] == result.plan,
+        "line": Message("{plan} (the knee)", plan=line) if is_knee else line,
+        "plan": cut_short(as_typed(entry["plan"]), LONGEST_PLAN),
+        "metrics": [(heading(name, result.declared), figure(entry, name)) for name in names],
+        "knee": is_knee,
     }
 
 
 def _search(result: Result) -> Iterator[Part]:
     if result.alternatives:
-        yield others(result, result.alternatives, "The next best plans")
+        yield others(result, result.alternatives, Message("The next best plans"))
     if "search" in result.tables:
         yield search_chart(result)
-
-
-def _record(result: Result) -> Iterator[Part]:
-    yield Listing(
-        "The system as read", pd.DataFrame(as_read(result).items(), columns=["quantity", "value"]), numeric=["value"]
-    )
-    yield from provenance(result)
-    yield f"The run took {number(result.run['seconds'], 2)} s."
-
-
-def provenance(result: Document) -> Iterator[Part]:
-    """The settings, the meaning of each metric, and what it takes to repeat the work."""
-    yield from _settings(result.settings)
-    meanings = [(metric.title, metric.unit, metric.description) for metric in result.declared.values()]
-    yield Listing("What the metrics mean", pd.DataFrame(meanings, columns=["metric", "unit", "meaning"]))
-    yield f"SHA-256 of the input tables: {result.digest}."
-    yield f"Made with {', '.join(f'{name} {version}' for name, version in result.versions.items())}."

@@ -7,7 +7,10 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..studies import Result
-from .words import Declared, cells, declaration_of, heading
+from ..systems.messages import Message
+from .gis import Places
+from .maps import Map
+from .words import Declared, cells, declaration_of, heading, printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -15,20 +18,37 @@ if TYPE_CHECKING:
 
 @dataclass
 class Listing:
-    """A table. Headings and units come from the names of its columns, and a long one shows its first rows."""
+    """A table. The terminal shows the first rows of a long one; on the page it is whole, and can be searched.
+
+    Attributes:
+        title: Its heading, which may be empty.
+        frame: The rows. A column gets its heading, unit and format from the question's `result_columns` or metrics.
+        caption: A note below it.
+        numeric: Columns of text that are to be aligned as numbers.
+    """
 
     title: str
     frame: pd.DataFrame
     caption: str = ""
-    numeric: list[str] = field(default_factory=list)  # columns of text to align as numbers
+    numeric: list[str] = field(default_factory=list)
 
     def shown(self, declared: Declared, most: int) -> "Shown":
-        frame = self.frame.head(most)
-        headings = [heading(name if isinstance(name, str) else str(name), declared) for name in frame.columns]
-        right = [frame[name].dtype.kind in "iuf" or name in self.numeric for name in frame.columns]
-        rows = list(zip(*(cells(frame[name], declaration_of(name, declared)) for name in frame.columns), strict=True))
-        rest = f"The first {most:,} of {len(self.frame):,} rows." if len(self.frame) > most else ""
-        return Shown(self.title, headings, right, rows, f"{self.caption} {rest}".strip())
+        """Its first `most` rows as text."""
+        columns = [cells(column, declaration_of(name, declared)) for name, column in self.frame.head(most).items()]
+        caption = printable(self.caption)
+        if len(self.frame) > most:
+            rest = Message("The first {shown:,} of {rows:,} rows.", shown=most, rows=len(self.frame))
+            caption = f"{caption} {rest}".strip()
+        rows = list(zip(*columns, strict=True))
+        return Shown(printable(self.title), self.headings(declared), self.aligned_right(), rows, caption)
+
+    def headings(self, declared: Declared) -> list[str]:
+        """Each column's heading, with its unit."""
+        return [heading(name if isinstance(name, str) else str(name), declared) for name in self.frame.columns]
+
+    def aligned_right(self) -> list[bool]:
+        """Whether each column holds numbers."""
+        return [column.dtype.kind in "iuf" or name in self.numeric for name, column in self.frame.items()]
 
 
 @dataclass
@@ -44,22 +64,36 @@ class Shown:
 
 @dataclass
 class Chart:
+    """A plot on the page.
+
+    Attributes:
+        title: Its heading.
+        figure: A matplotlib figure, 9 inches wide to fill the page.
+        caption: A note below it.
+    """
+
     title: str
     figure: "Figure"
     caption: str = ""
 
 
-Part = str | Listing | Chart
+Part = str | Listing | Chart | Map
 
 
 @dataclass(frozen=True)
 class Report:
-    """What a question supplies to the reports. Each function that is left out has a general stand-in.
+    """What a question supplies to the reports. Each that is left out has a general stand-in, or is not shown.
 
     Attributes:
         describe: A plan in a line.
         answer: The sentences and short listings that come first, in the terminal and on the page.
-        details: Charts, listings and sentences for the page alone. By default, each of the result's tables.
+        details: Charts, maps, listings and sentences for the page alone. By default, each of the result's tables.
+        headline: The metrics of the page's first screen, besides objectives and limits. By default, all.
+        in_answer: Metrics that `answer` states, so that no table repeats them unless they are objectives or limited.
+        before: The metrics with nothing done, for a result that has no baseline.
+        money_note: What a reader must know of the sums of money, for the caption of the metrics.
+        record: Parts for the page's record, such as the data that the question has built in.
+        places: The items of the plan with their longitudes and latitudes, for `plan.geojson` and `plan.kml`.
 
     Example:
         >>> report = Report(describe=lambda plan: f"Bury {len(plan['bury'])} stretches")
@@ -68,3 +102,9 @@ class Report:
     describe: Callable[[Mapping[str, Any]], str] | None = None
     answer: Callable[[Result], Iterable[Part]] | None = None
     details: Callable[[Result], Iterable[Part]] | None = None
+    headline: tuple[str, ...] | None = None
+    in_answer: tuple[str, ...] = ()
+    before: Callable[[Result], Mapping[str, Any] | None] | None = None
+    money_note: Callable[[Result], str] | None = None
+    record: Callable[[Result], Iterable[Part]] | None = None
+    places: Callable[[Result], Places | None] | None = None

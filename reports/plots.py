@@ -11,15 +11,13 @@ from ..systems.languages import language
 from .words import printable
 
 # Told apart with any kind of color vision, and in gray.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GRAY = (
-    "#1f5f99",
-    "#e08a1e",
-    "#2a9273",
-    "#c4432b",
-    "#8a5fa8",
-    "#6db1e0",
-    "#8a939c",
-)
+BLUE = "#1f5f99"
+ORANGE = "#e08a1e"
+GREEN = "#2a9273"
+RED = "#c4432b"
+PURPLE = "#8a5fa8"
+SKY = "#6db1e0"
+GRAY = "#8a939c"
 COLORS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GRAY)
 WIDTH = 9.0  # inches
 

@@ -5,26 +5,29 @@ from typing import Any
 
 import pandas as pd
 
+from ..problems.metrics import MONEY
 from ..studies import Result, Sweep
+from ..systems.languages import language
+from ..systems.messages import Message, plural
 from .parts import Listing, Part
-from .questions import report_for
-from .words import MISSING, count, estimate, heading, number, percent
+from .questions import declarations, report_for
+from .words import change, estimate, heading, percent, quantity, word
 
 WEAK_GAP = 0.1  # a wider gap says more about the bound than about the plan
-LONG = 60  # characters, past which a reader cannot spot how two plans differ
+ROUNDING = 1e-9  # relative; a figure this near its limit meets it
 
 
 def title(result: Result) -> str:
-    return result.settings.get("title") or f"A study of {result.question}"
+    """The study's title, or else one made of its question."""
+    return result.settings.get("title") or Message("A study of {question}", question=word(result.question))
 
 
 def describe(result: Result | Sweep, plan: Mapping[str, Any]) -> str:
     """A plan in a line."""
-    own = report_for(result.question).describe
-    if own:
-        return own(plan)
+    if own := report_for(result.question).describe:
+        return str(own(plan))
     listed = {key: ", ".join(map(str, value)) if isinstance(value, list) else value for key, value in plan.items()}
-    return "; ".join(f"{key}: {value}" for key, value in listed.items() if value != "") or "Do nothing"
+    return "; ".join(f"{key}: {value}" for key, value in listed.items() if value != "") or Message("Do nothing")
 
 
 def answer(result: Result) -> Iterable[Part]:
@@ -35,124 +38,126 @@ def answer(result: Result) -> Iterable[Part]:
 
 def details(result: Result) -> Iterator[Part]:
     """What the question adds on the page."""
-    own = report_for(result.question).details
-    if own:
+    if own := report_for(result.question).details:
         yield from own(result)
     else:
         yield from (Listing(heading(name), table) for name, table in result.tables.items() if name != "search")
 
 
-def as_read(result: Result) -> dict[str, str]:
-    """The counts that let a user check the input."""
-    return {heading(name): MISSING if n is None else f"{round(n, 3):,.12g}" for name, n in result.system.items()}
-
-
-def summary(result: Result) -> Iterator[Part]:
+def summary(result: Result, metrics: list[str]) -> Iterator[Part]:
+    """The decision, its proof, and some of its `metrics` beside the baseline's and the limits."""
     if result.front:
-        yield f"The front has {count(len(result.front), 'plan')}. This is its knee, the one nearest to the ideal."
+        yield plural(
+            "The front has 1 plan.",
+            "The front has {count:,} plans. This is its knee, the one nearest to the ideal.",
+            len(result.front),
+        )
     elif result.status == "infeasible":
-        yield "The limits are not met. This is the nearest plan found."
+        yield Message("The limits are not met. This is the nearest plan found.")
     yield from answer(result)
-    yield from _against_baseline(result)
-    yield _metrics(result)
     yield certainty(result)
+    listing = metrics_listing(result, metrics)
+    listing.caption = _money_note(result)
+    yield listing
 
 
-def certainty(result: Result) -> str:
-    run = result.run
-    method = f"method {run['method']}"
-    if result.status == "evaluated":
-        claim = f"Evaluated by {method}."
-    elif result.status == "optimal":
-        claim = f"{'The front is proven' if result.front else 'Proven optimal'} (solver {run['solver']}, {method})."
-    else:
-        work = f", {count(run['evaluations'], 'plan')} scored" if run["evaluations"] else ""
-        how = f"(solver {run['solver']}, {method}{work})"
-        if result.status == "infeasible":
-            claim = f"No plan within the limits was found {how}."
-        elif result.gap is not None and result.gap <= WEAK_GAP:
-            claim = f"Proven within {percent(result.gap)} of the optimum, by the bound {number(result.bound, 6)} {how}."
-        else:
-            claim = f"The best found, with no proof that none is better {how}."
-            if result.bound is not None:
-                claim += f" The only bound known is a loose one: {number(result.bound, 6)}."
-    if run["samples"]:
-        fresh = "" if result.status == "evaluated" else " that the search never saw"
-        claim += f" The figures come from {count(run['samples'], 'sample')}{fresh}; ± is one standard error."
-    return claim
+def split_metrics(result: Result) -> tuple[list[str], list[str]]:
+    """The names of the metrics for the first screen, and of the rest. Those that the answer states are in neither."""
+    report = report_for(result.question)
+    stated = {*result.settings["objectives"], *result.settings["limits"]}
+    known = [name for name, value in result.metrics.items() if value is not None]
+    names = [name for name in known if name in stated or name not in report.in_answer]
+    first = [name for name in names if report.headline is None or name in stated or name in report.headline]
+    return first, [name for name in names if name not in first]
 
 
-def others(result: Result, entries: list[dict[str, Any]], name: str) -> Listing:
-    """Plans side by side: each with the objectives and the limited metrics."""
-    objectives = result.settings["objectives"]
-    names = list(dict.fromkeys([*objectives, *result.settings["limits"]]))
-    lines = [describe(result, entry["plan"]) for entry in entries]
-    frame = pd.DataFrame({"plan": lines})
-    alike = len({describe(result, result.plan), *lines}) <= len(lines) or any(len(line) > LONG for line in lines)
-    if len(objectives) == 1 and alike:
-        frame = pd.DataFrame({"Change from the best": [_change(result.plan, entry["plan"]) for entry in entries]})
-    for metric in names:
-        if result.standard_errors:
-            frame[metric] = [_figure(entry, metric) for entry in entries]
-        else:
-            frame[metric] = pd.Series([entry["metrics"][metric] for entry in entries], dtype=float)
-    if len(objectives) == 1 and (best := result.metrics[objectives[0]]):
-        frame["difference"] = [f"{(entry['metrics'][objectives[0]] or 0) / best - 1:+.3%}" for entry in entries]
-    noisy = "difference" in frame and result.standard_errors
-    caption = "A difference smaller than the standard errors may be chance." if noisy else ""
-    return Listing(name, frame, caption, numeric=[*names, "difference"])
+def metrics_listing(result: Result, names: list[str], title: str = "") -> Listing:
+    """Metrics without the plan and with it, beside their limits."""
+    columns: dict[str, list[str]] = {Message("Metric"): [heading(name, result.declared) for name in names]}
+    base_heading, base = _comparison(result)
+    if base:
+        columns[base_heading] = [figure(base, name) for name in names]
+    columns[Message("Plan")] = [figure(vars(result), name) for name in names]
+    if base:
+        columns[Message("Change")] = [change(result.metrics[name], base["metrics"].get(name)) for name in names]
+    if any(name in result.settings["limits"] for name in names):
+        columns[Message("Limit")] = [_limit(result, name) for name in names]
+    return Listing(title, pd.DataFrame(columns), numeric=list(columns)[1:])
 
 
-def _change(old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
-    """What one plan has in place of another's. Of a list of distinct things, only those that differ."""
-    changes = []
-    for key in dict.fromkeys([*old, *new]):
-        before, after = (value if isinstance(value := plan.get(key, []), list) else [value] for plan in (old, new))
-        if before == after:
-            continue
-        sets = [dict.fromkeys(map(str, each)) for each in (before, after)]
-        if sets[0].keys() != sets[1].keys() and len(before) + len(after) == sum(map(len, sets)):
-            added, dropped = ([item for item in one if item not in other] for one, other in (sets[::-1], sets))
-            parts = [f"{verb} {', '.join(items)}" for verb, items in (("add", added), ("drop", dropped)) if items]
-            changes.append(f"{key}: {' and '.join(parts)}")
-        else:
-            changes.append(f"{key}: {', '.join(map(str, after)) or 'nothing'}")
-    return "; ".join(changes[:8]) + (f"; and {len(changes) - 8:,} more" if len(changes) > 8 else "")
-
-
-def _against_baseline(result: Result) -> Iterator[str]:
-    if not result.baseline or result.baseline["plan"] == result.plan:
-        return
-    base = "the study's own plan" if any(result.baseline["plan"].values()) else "doing nothing"
-    for name in result.settings["objectives"]:
-        new, old = result.metrics[name], result.baseline["metrics"][name]
-        if new is not None and old is not None:
-            metric = result.declared[name]
-            share = f" ({percent(abs(new / old - 1))} {'less' if new < old else 'more'})" if old and new != old else ""
-            yield f"{heading(name, result.declared)}: {number(new)}, against {number(old)} for {base}" + (
-                "." if metric.maximize else f"{share}."
-            )
-
-
-def _figure(entry: Mapping[str, Any], name: str) -> str:
+def figure(entry: Mapping[str, Any], name: str) -> str:
+    """A metric of a plan's entry, with its standard error if it has one."""
     return estimate(entry["metrics"].get(name), entry.get("standard_errors", {}).get(name))
 
 
-def _metrics(result: Result) -> Listing:
-    names = [name for name, value in result.metrics.items() if value is not None]
-    columns = {"metric": [heading(name, result.declared) for name in names]}
-    columns["plan"] = [_figure(vars(result), name) for name in names]
-    if result.baseline:
-        columns["baseline"] = [_figure(result.baseline, name) for name in names]
-    if limits := result.settings["limits"]:
-        columns["limit"] = [_limit(result, name, limits[name]) if name in limits else "" for name in names]
-    return Listing(
-        "",
-        pd.DataFrame(columns),
-        "Costs are in the currency of the study's prices.",
-        numeric=["plan", "baseline", "limit"],
-    )
+def certainty(result: Result) -> str:
+    """What is proven of the plan, by what, and from how many samples its figures come."""
+    sentences = list(_claim(result))
+    if samples := result.run["samples"]:
+        if result.status == "evaluated":
+            sentences.append(Message("The figures come from {samples:,} samples.", samples=samples))
+        else:
+            sentences.append(
+                Message("The figures come from {samples:,} samples that the search never saw.", samples=samples)
+            )
+        sentences.append(Message("± is one standard error."))
+    return " ".join(sentences)
 
 
-def _limit(result: Result, name: str, bound: Any) -> str:
-    return "by year" if isinstance(bound, list) else f"{'≥' if result.declared[name].maximize else '≤'} {bound:,.10g}"
+def _claim(result: Result) -> Iterator[Message]:
+    run = result.run
+    if result.status == "evaluated":
+        yield Message("Evaluated by method {method}.", method=run["method"])
+        return
+    how = [Message("solver {solver}", solver=run["solver"]), Message("method {method}", method=run["method"])]
+    if result.status == "optimal" and result.front:
+        yield Message("The front is proven ({how}).", how=how)
+        return
+    if result.status == "optimal":
+        yield Message("Proven optimal ({how}).", how=how)
+        return
+    if run["evaluations"]:
+        how.append(plural("1 plan scored", "{count:,} plans scored", run["evaluations"]))
+    bound = quantity(result.bound, result.declared[result.settings["objectives"][0]], 6)
+    if result.status == "infeasible":
+        yield Message("No plan within the limits was found ({how}).", how=how)
+    elif result.gap is not None and result.gap <= WEAK_GAP:
+        gap = percent(result.gap, round_up=True)
+        yield Message("Proven within {gap} of the optimum, by the bound {bound} ({how}).", gap=gap, bound=bound, how=how)
+    else:
+        yield Message("The best found, with no proof that none is better ({how}).", how=how)
+        if result.bound is not None:
+            yield Message("The only bound known is a loose one: {bound}.", bound=bound)
+
+
+def _comparison(result: Result) -> tuple[str, Mapping[str, Any] | None]:
+    """The entry that the plan is compared with, after its heading. There is none where it is the plan itself."""
+    if result.baseline and result.baseline["plan"] != result.plan:
+        is_own_plan = any(result.baseline["plan"].values())
+        return Message("The study's own plan") if is_own_plan else Message("Doing nothing"), result.baseline
+    before = report_for(result.question).before
+    metrics = before(result) if before else None
+    return Message("Doing nothing"), {"metrics": metrics} if metrics else None
+
+
+def _limit(result: Result, name: str) -> str:
+    bound = result.settings["limits"].get(name)
+    if bound is None:
+        return ""
+    if isinstance(bound, list):
+        return Message("by year")
+    metric = result.declared[name]
+    shown = f"{'≥' if metric.maximize else '≤'} {language().digits(f'{bound:,.10g}')}"
+    is_missed = metric.sign * (result.metrics[name] - bound) > ROUNDING * (abs(bound) or 1)
+    return Message("{limit}, not met", limit=shown) if is_missed else shown
+
+
+def _money_note(result: Result) -> str:
+    if not any(metric.unit.startswith(MONEY) for metric in declarations(result).values()):
+        return ""
+    if currency := language().currency:
+        note = Message("Costs are in {currency}.", currency=currency)
+    else:
+        note = Message("Costs are in the currency of the study's prices.")
+    own = report_for(result.question).money_note
+    return f"{note} {own(result)}".strip() if own else note

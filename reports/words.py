@@ -4,13 +4,15 @@ import json
 import math
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ..problems.metrics import MONEY, Metric, ResultColumn
 from ..systems.languages import language
 from ..systems.messages import Message
+from ..systems.tables.writing import distinct
 
 Declaration = Metric | ResultColumn
 Declared = Mapping[str, Declaration]
@@ -20,7 +22,7 @@ SMALLEST_PLAIN = 1e-4  # a smaller number is written with an exponent
 LARGEST_PLAIN = 1e15
 MOST_DECIMALS = 12
 FORMS = ("before", "after", "error")  # endings of a column's name that share its declaration
-CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 # For a name that nothing declares, as in a user's own question.
 UNIT_ENDINGS = {unit.lower(): unit for unit in ("MWh", "kWh", "MW", "kW", "km", "days", "pu")} | {"hours": "h"}
@@ -86,9 +88,12 @@ def estimate(value: float | None, error: float | None) -> str:
     return f"{fixed(value, places)} ± {fixed(error, places)}"
 
 
-def percent(share: float) -> str:
-    """A fraction as a percentage, with at least one decimal and two digits."""
+def percent(share: float, round_up: bool = False) -> str:
+    """A fraction as a percentage, with at least one decimal and two digits. A proven gap is rounded up."""
     places = min(max(decimals(100 * share, 2), 1), 6)
+    if round_up:
+        step = 10.0 ** -(places + 2)
+        share = math.ceil(round(share / step, 6)) * step
     return language().digits(f"{share:.{places}%}")
 
 
@@ -184,6 +189,24 @@ def cells(column: pd.Series, declaration: Declaration | None = None) -> list[str
         written = [format(value, style) for value in values]
     digits = language().digits
     return [digits(text) if math.isfinite(value) else MISSING for text, value in zip(written, values, strict=True)]
+
+
+class CodedCells(NamedTuple):
+    """A column as text, with each distinct cell written once."""
+
+    texts: list[str]
+    codes: np.ndarray  # each row's place in `texts`
+
+    def to_data(self) -> dict[str, list[Any]]:
+        """As the page's script takes it. Where no cell repeats, the codes would only count the rows."""
+        has_repeats = len(self.texts) < len(self.codes)
+        return {"texts": self.texts, "codes": self.codes.tolist()} if has_repeats else {"texts": self.texts}
+
+
+def coded_cells(column: pd.Series, declaration: Declaration | None = None) -> CodedCells:
+    """`cells` for a long column, of which most cells usually repeat others."""
+    values, codes = distinct(column)
+    return CodedCells(cells(values, declaration), codes)
 
 
 def dates(column: pd.Series) -> list[str]:

@@ -110,6 +110,11 @@ class Language(string.Formatter):
         return get_currency_symbol(self.currency, LOCALES[self.code])
 
     @property
+    def tag(self) -> str:
+        """The language as HTML names it."""
+        return ENGLISH if self.code == ENGLISH else LOCALES[self.code].replace("_", "-")
+
+    @property
     def decimal_mark(self) -> str:
         return self.digits(".")
 

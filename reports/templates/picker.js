@@ -4,16 +4,10 @@ const plots = [...document.querySelectorAll('g[id*="-front-"]')].map((group) => 
 const picker = document.getElementById("picker");
 const slider = picker.querySelector("input");
 
-function element(tag, ...children) {
-  const made = document.createElement(tag);
-  made.append(...children);
-  return made;
-}
-
 function pick(index) {
   const choice = choices[index];
   slider.value = index;
-  document.getElementById("picked-line").textContent = choice.line + (choice.knee ? " (the knee)" : "");
+  document.getElementById("picked-line").textContent = choice.line;
   document.getElementById("picked-plan").textContent = choice.plan;
   const figures = choice.metrics.map(([name, value]) => element("div", element("dt", name), element("dd", value)));
   document.getElementById("picked-metrics").replaceChildren(...figures);
@@ -33,6 +27,7 @@ chart.addEventListener("click", (click) => {
   }
   pick(nearest.index);
 });
+slider.max = choices.length - 1;
 slider.addEventListener("input", () => pick(Number(slider.value)));
 chart.closest("figure").after(picker);
 picker.hidden = false;
