@@ -12,7 +12,7 @@ from .console import INFEASIBLE, INTERRUPTED, check_writable, printing, say, war
 from .flags import Changes, Jobs, Json, Language, Out, Scheduler, Seed, StudyName, load
 
 PlanFile = Annotated[
-    Path | None, typer.Option("--plan", metavar="FILE", help="JSON or TOML with a plan, such as a saved result.")
+    Path | None, typer.Option("--plan", metavar="FILE", help="A saved result, TOML with a plan, or an edited list.")
 ]
 Solver = Annotated[str | None, typer.Option("--solver", metavar="NAME", help="One of those that `list` shows.")]
 

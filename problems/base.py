@@ -11,7 +11,7 @@ from pymoo.core.problem import Problem
 
 from ..systems.errors import Fault, InputError, refuse
 from ..systems.settings import Settings
-from ..systems.tables import Table
+from ..systems.tables import Rows, Table
 from .metrics import Metric, ResultColumn
 from .spec import Limits, Spec
 
@@ -47,6 +47,7 @@ class PlanningProblem(Problem):
     metrics: ClassVar[tuple[Metric, ...]]
     result_columns: ClassVar[tuple[ResultColumn, ...]] = ()  # of the result's tables, where they are not metrics
     tables: ClassVar[tuple[Table, ...]] = ()
+    plan_table: ClassVar[Table | None] = None  # the result's table that lists a plan, as `plan_from_rows` reads it
     System: ClassVar[type[Settings]] = Settings
     Costs: ClassVar[type[Settings]] = Settings
     Options: ClassVar[type[Settings]] = Settings
@@ -105,6 +106,10 @@ class PlanningProblem(Problem):
         If one of them is better than the best plan of a run, the result says that the cap binds.
         """
         return {}
+
+    def plan_from_rows(self, rows: Rows) -> dict[str, Any]:
+        """The plan that an edited `plan_table` lists, as a study file writes it. A wrong row is refused as such."""
+        raise NotImplementedError
 
     def counts(self) -> dict[str, float]:
         """Figures that let a user check what was read."""

@@ -8,12 +8,25 @@ import pandas as pd
 from pydantic import Field
 
 from ..evaluators.maintenance.outcomes import CORRECTIVE, FEC, SPENDING, Assets, outcomes
-from ..systems.descriptions.maintenance import TABLES, Inventory, action_name
+from ..systems.descriptions.maintenance import NONE, TABLES, Inventory, action_name
 from ..systems.errors import SHOWN, Fault, refuse, suggest
 from ..systems.settings import Fraction, Horizon, Settings, Whole
+from ..systems.tables import Column, Rows, Table
 from .base import GENE, Assessment, Measures, Plan, PlanningProblem
 from .metrics import MONEY, Metric
 from .spec import Spec
+
+WORK_LIST = Table(
+    "work_list",
+    "The jobs of a plan.",
+    (
+        Column("year", int, "The year of the job.", portuguese=("ano",)),
+        Column("equipment", str, "The piece's id.", portuguese=("equipamento",)),
+        Column("action", str, "What is done to it.", portuguese=("ação",)),
+    ),
+    optional=True,
+    portuguese=("lista de serviços",),
+)
 
 
 class MaintenanceProblem(PlanningProblem):
@@ -22,6 +35,7 @@ class MaintenanceProblem(PlanningProblem):
     question = "maintenance"
     solver = "dfs-sa"
     tables = TABLES
+    plan_table = WORK_LIST
     metrics = (
         Metric("total_cost", MONEY, "The present value of all actions and all expected failures."),
         Metric("preventive_cost", MONEY, "The present value of the actions."),
@@ -107,6 +121,23 @@ class MaintenanceProblem(PlanningProblem):
         if detail:
             assessment.tables = {"work_list": self._work_list(self.by_piece(x)), "years": self._years(self.by_piece(x))}
         return assessment
+
+    def plan_from_rows(self, rows: Rows) -> dict[str, Any]:
+        faults: list[Fault] = []
+        rows.locate("equipment", self._menus, "piece of equipment", faults)
+        outside = f"is not a year of the study. Choose from {self.years[0]} to {self.years[-1]}."
+        faults += rows.faults(~np.isin(rows["year"], self.years), "year", outside)
+        repeated = rows.frame.duplicated(["year", "equipment"]).to_numpy()
+        faults += rows.faults(repeated, "equipment", "has two jobs in that year. Keep one of the rows.")
+        refuse(faults)
+        plan: dict[str, Any] = {}
+        for row, (year, name, action) in enumerate(zip(rows["year"], rows["equipment"], rows["action"], strict=True)):
+            _, menu = self._menus[name]
+            if action_name(action) not in menu and len(faults) < SHOWN:
+                faults.append(rows.fault(row, "action", f"is not an action of that piece. {suggest(action, menu)}"))
+            plan.setdefault(name, [NONE] * len(self.years))[self.years.index(year)] = action
+        refuse(faults)
+        return plan
 
     def counts(self) -> dict[str, float]:
         return super().counts() | {"customers": round(self.inventory.customers), "years": len(self.years)}

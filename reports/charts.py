@@ -54,7 +54,9 @@ def front_chart(result: Result) -> Chart:
     for axes in grid.flat[len(pairs) :]:
         axes.remove()
     plots.legend(grid.flat[0])
-    return Chart(Message("The front"), figure, Message("No plan here can gain in one objective without losing in another."))
+    return Chart(
+        Message("The front"), figure, Message("No plan here can gain in one objective without losing in another.")
+    )
 
 
 def _draw_front(axes: Any, result: Result, across: str, up: str, group: str) -> None:

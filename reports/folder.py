@@ -8,15 +8,20 @@ from typing import Any
 
 import pandas as pd
 
+from ..problems.metrics import MONEY
 from ..studies import Result
 from ..studies.results.result import as_json
 from ..systems.files import replacing
+from ..systems.languages import ENGLISH, language
+from ..systems.messages import Message
 from ..systems.signals import sigterm_postponed
 from ..systems.tables import write_csv
+from .gis import geojson, kml
 from .ownership import DOCUMENT, PAGE, Ownership, digest
 from .page import result_page, settings_table
-from .summary import describe
-from .words import as_typed
+from .questions import declarations, report_for, saved_declarations
+from .summary import describe, title
+from .words import Declared, as_typed, label, unit_text
 from .workbook import workbook
 
 LONGEST_CELL = 32_000  # characters; Excel takes few more
@@ -38,7 +43,7 @@ def write_report(result: Any, folder: str | Path) -> list[Path]:
         if entries:
             tables[name] = pd.DataFrame([_row(result, entry) for entry in entries])
     tables["settings"] = settings_table(result.settings)
-    return write_folder(Path(folder), result.to_dict(), result_page(result), tables)
+    return write_folder(Path(folder), result.to_dict(), result_page(result), tables, _gis_files(result))
 
 
 def write_folder(
@@ -69,12 +74,13 @@ def write_folder(
     table_files = {owned.free_name(f"{name}.csv"): table for name, table in tables.items()}
     text_files = {owned.free_name(name): text for name, text in (texts or {}).items()}
     others = [book_name, *table_files, *text_files]
+    declared = saved_declarations(document)
 
     with sigterm_postponed():
         with replacing(folder, last=document_name) as draft:
             for name, table in table_files.items():
-                write_csv(table, draft / name)
-            (draft / book_name).write_bytes(workbook(tables))
+                write_csv(table, draft / name, language().decimal_mark)
+            (draft / book_name).write_bytes(workbook(_for_workbook(tables, declared), declared))
             for name, text in {page_name: page, **text_files}.items():
                 (draft / name).write_text(text, encoding="utf-8")
             digests = {name: digest(draft / name) for name in (page_name, *others)}
@@ -85,11 +91,30 @@ def write_folder(
     return [folder / name for name in (page_name, document_name, *others)]
 
 
+def _for_workbook(tables: Mapping[str, pd.DataFrame], declared: Declared) -> Mapping[str, pd.DataFrame]:
+    """In another language than English, the sheet of metrics names them as the page does, and not by their keys."""
+    metrics = tables.get("metrics")
+    if language().code == ENGLISH or metrics is None or not set(metrics.get("metric", [None])) <= set(declared):
+        return tables
+    listed = [declared[name] for name in metrics["metric"]]
+    named = metrics.assign(metric=[label(each) for each in listed], unit=[unit_text(each.unit) for each in listed])
+    return {**tables, "metrics": named}
+
+
+def _gis_files(result: Result) -> dict[str, str]:
+    """The plan for QGIS and for Google Earth, if its question knows where its items are."""
+    locate = report_for(result.question).places
+    places = locate(result) if locate else None
+    if places is None:
+        return {}
+    return {"plan.geojson": geojson(places), "plan.kml": kml(places, title(result), declarations(result))}
+
+
 def _metrics(result: Result) -> pd.DataFrame:
     columns = {"value": result.metrics, "standard_error": result.standard_errors}
     if result.baseline:
         columns |= {"baseline": result.baseline["metrics"], "baseline_error": result.baseline["standard_errors"]}
-    units = [result.declared[name].unit for name in result.metrics]
+    units = [result.declared[name].unit.replace(MONEY, language().currency or MONEY) for name in result.metrics]
     frame = pd.DataFrame({"metric": list(result.metrics), "unit": units})
     for column, by_metric in columns.items():
         if by_metric:
@@ -110,4 +135,4 @@ def _row(result: Result, entry: Mapping[str, Any]) -> dict[str, Any]:
 def whole_plan(plan: Mapping[str, Any] | None) -> str:
     """A plan in one cell, since its description may be cut short."""
     text = "" if plan is None else as_typed(plan)
-    return text if len(text) <= LONGEST_CELL else "Too long for a cell: see result.json."
+    return text if len(text) <= LONGEST_CELL else Message("Too long for a cell: see result.json.")

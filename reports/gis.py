@@ -68,7 +68,9 @@ def geojson(places: Places) -> str:
     columns = table_to_columns(places.items)
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
     features = [
-        encode({"type": "Feature", "geometry": _geometry(positions), "properties": dict(zip(columns, row, strict=True))})
+        encode(
+            {"type": "Feature", "geometry": _geometry(positions), "properties": dict(zip(columns, row, strict=True))}
+        )
         for positions, row in zip(places.geometries(), zip(*columns.values(), strict=True), strict=True)
     ]
     return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"

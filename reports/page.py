@@ -102,7 +102,9 @@ def _texts() -> dict[str, str]:
         "zoom_in": Message("Zoom in"),
         "zoom_out": Message("Zoom out"),
         "whole": Message("Show all"),
-        "map_help": Message("Drag to move, scroll to zoom, and point at a thing to name it. The legend hides and shows."),
+        "map_help": Message(
+            "Drag to move, scroll to zoom, and point at a thing to name it. The legend hides and shows."
+        ),
         "pick": Message("Click a point, or slide along the front"),
     }
 

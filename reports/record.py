@@ -60,7 +60,9 @@ def provenance(result: Document) -> Iterator[Part]:
     yield Message("SHA-256 of the input tables: {digest}.", digest=result.digest)
     versions = [f"{name} {version}" for name, version in result.versions.items()]
     if "seconds" in result.run:
-        yield Message("Computed in {seconds} s, with {versions}.", seconds=number(result.run["seconds"], 2), versions=versions)
+        yield Message(
+            "Computed in {seconds} s, with {versions}.", seconds=number(result.run["seconds"], 2), versions=versions
+        )
     else:
         yield Message("Computed with {versions}.", versions=versions)
 

@@ -123,7 +123,9 @@ def _claim(result: Result) -> Iterator[Message]:
         yield Message("No plan within the limits was found ({how}).", how=how)
     elif result.gap is not None and result.gap <= WEAK_GAP:
         gap = percent(result.gap, round_up=True)
-        yield Message("Proven within {gap} of the optimum, by the bound {bound} ({how}).", gap=gap, bound=bound, how=how)
+        yield Message(
+            "Proven within {gap} of the optimum, by the bound {bound} ({how}).", gap=gap, bound=bound, how=how
+        )
     else:
         yield Message("The best found, with no proof that none is better ({how}).", how=how)
         if result.bound is not None:

@@ -12,7 +12,6 @@ from pydantic import ConfigDict
 from ..systems.errors import Fault, InputError, suggest
 from ..systems.settings import Count, LanguageCode, Positive, PositiveCount, Settings
 from ..systems.tables import decode
-from ..systems.tables.files import WORKBOOK_SUFFIXES
 
 FORMAT = 1
 LARGEST_FILE = 50 * 10**6
@@ -106,8 +105,6 @@ def read_document(path: Path, largest: float = LARGEST_FILE) -> dict[str, Any]:
 
 def read_plan(path: Path) -> dict[str, Any]:
     """The `plan` of a JSON or TOML file, such as a saved result or its folder."""
-    if path.suffix.lower() in (".csv", ".tsv", *WORKBOOK_SUFFIXES):
-        raise InputError(Fault("is a table. Give a saved result.json, or a TOML file with [plan].", file=str(path)))
     path = path / "result.json" if os.path.isdir(path) else path  # noqa: PTH112 (it never raises)
     document = read_document(path, largest=float("inf"))
     check_format(document, str(path))

@@ -23,6 +23,7 @@ from . import file as study_file
 from .lab.benchmark import Benchmark, Solvers, benchmark
 from .lab.sweep import Sweep, sweep
 from .parallel.cluster import sampling_on
+from .plan_lists import is_list, read_list
 from .results.record import record
 from .results.result import Interrupted, Result
 from .results.verdict import conclude, evaluation
@@ -66,14 +67,19 @@ class Study:
         jobs: int | None = None,
         scheduler: str | None = None,
     ) -> Result:
-        """Score a plan, or the plan of a JSON or TOML file such as a saved result. By default, the study's own."""
+        """Score a plan, or that of a file: a saved result, TOML, or an edited list. By default, the study's own."""
         if seed is not None:
             return self.with_settings({"seed": seed}).evaluate(plan, jobs=jobs, scheduler=scheduler)
         started, file = time.monotonic(), self.file if plan is None else None
-        if isinstance(plan, str | Path):
+        doubts: list[str] = []
+        if isinstance(plan, str | Path) and is_list(Path(plan)):
+            file = str(plan)
+            plan, doubts = read_list(self.problem, Path(plan))
+        elif isinstance(plan, str | Path):
             file, plan = str(plan), study_file.read_plan(Path(plan))
         with _working(jobs), sampling_on(scheduler), _placing_faults(file):
             result = evaluation(self.problem, self._outline.plan if plan is None else plan)
+        result.warnings += doubts
         return record(result, self.problem, self._outline, time.monotonic() - started)
 
     def run(

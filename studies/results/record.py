@@ -1,5 +1,6 @@
 """What a result keeps on record so that it can be checked and repeated."""
 
+import datetime
 import hashlib
 import platform
 from collections.abc import Mapping
@@ -24,7 +25,7 @@ def record(result: Result, problem: PlanningProblem, outline: Outline, seconds: 
     run = {"solver": None, "method": problem.method, "seed": outline.seed, "evaluations": 0, "samples": 0}
     return replace(
         result,
-        run=plain(run | result.run | {"seconds": round(seconds, 3)}),
+        run=plain(run | result.run | {"seconds": round(seconds, 3), "date": datetime.date.today().isoformat()}),
         system=plain(problem.counts()),
         warnings=list(dict.fromkeys([*problem.warnings, *result.warnings])),
         settings=resolved(problem, outline),

@@ -4,9 +4,6 @@ import codecs
 import re
 import unicodedata
 from functools import lru_cache
-from pathlib import Path
-
-import pandas as pd
 
 from ..errors import Fault, InputError
 
@@ -105,13 +102,3 @@ def unprotect(cell: str) -> str:
     if cell.startswith("'") and _FORMULA.match(cell):
         return cell[1:]
     return cell[2:-1] if re.fullmatch(r'="\d+"', cell) else cell
-
-
-def write_csv(frame: pd.DataFrame, path: Path) -> None:
-    """Write a table that opens right in a spreadsheet and reads back the same."""
-    safe = frame.set_axis(range(frame.shape[1]), axis="columns")
-    for place in safe.select_dtypes(exclude=["number", "bool"]):
-        safe[place] = pd.Series([protect(cell) for cell in safe[place]], index=safe.index, dtype=object)
-    text = safe.to_csv(index=False, header=[protect(str(name)) for name in frame.columns], lineterminator="\r\n")
-    # Excel needs the byte-order mark to show accents. Without any, other programs are spared it.
-    Path(path).write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="replace"))

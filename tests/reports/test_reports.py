@@ -14,7 +14,7 @@ import pytest
 
 from relplan.problems import Metric
 from relplan.reports import print_summary, write_report
-from relplan.reports.summary import others
+from relplan.reports.comparing import others
 from relplan.reports.words import cells, estimate, heading, number
 from relplan.studies import Study
 
@@ -115,7 +115,7 @@ def test_rows_typed_into_the_study_are_on_record_as_a_table(tmp_path):
     rows = [{"count": 12, "load_mw": 7.123456}, {"count": 3, "load_mw": 9, "start_year": 2020}]
     write_report(Study.load("spares-132", {"system.transformers": rows}).evaluate(), tmp_path)
     text = " ".join(Page((tmp_path / "report.html").read_text(encoding="utf-8").replace("<t", " <t")).text.split())
-    assert "The rows of system.transformers Count Load (MW) Start year 12 7.123456 – 3 9 2020" in text
+    assert "The rows of system.transformers count load_mw start_year 12 7.123456 – 3 9 2020" in text
 
 
 def test_next_best_plans_that_read_alike_are_told_by_their_changes():
