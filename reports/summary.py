@@ -107,9 +107,12 @@ def certainty(result: Result) -> str:
 def _claim(result: Result) -> Iterator[Message]:
     run = result.run
     if result.status == "evaluated":
-        yield Message("Evaluated by method {method}.", method=run["method"])
+        yield Message("Evaluated by method {method}.", method=language().word(run["method"]))
         return
-    how = [Message("solver {solver}", solver=run["solver"]), Message("method {method}", method=run["method"])]
+    how = [
+        Message("solver {solver}", solver=language().word(run["solver"])),
+        Message("method {method}", method=language().word(run["method"])),
+    ]
     if result.status == "optimal" and result.front:
         yield Message("The front is proven ({how}).", how=how)
         return

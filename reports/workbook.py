@@ -9,7 +9,8 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -40,7 +41,8 @@ def workbook(tables: Mapping[str, pd.DataFrame], declared: Declared | None = Non
     sheets = _sheets(tables)
     frame = io.BytesIO()
     with xlsxwriter.Workbook(frame, {"in_memory": True}) as book:
-        formats = [_lay_out(book, book.add_worksheet(name), table, declared) for name, table in sheets.items()]
+        styled = cache(lambda **properties: book.add_format(properties))  # only the first of equal formats is numbered
+        formats = [_lay_out(book.add_worksheet(name), table, declared, styled) for name, table in sheets.items()]
     contents = {
         f"xl/worksheets/sheet{number}.xml": content
         for number, content in enumerate(zip(sheets.values(), formats, strict=True), 1)
@@ -70,16 +72,16 @@ def _sheets(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     return sheets
 
 
-def _lay_out(book: Any, sheet: Any, table: pd.DataFrame, declared: Declared) -> list[Any]:
+def _lay_out(sheet: Any, table: pd.DataFrame, declared: Declared, styled: Callable[..., Any]) -> list[Any]:
     """Write all but the rows. Gives each column's format, or None."""
-    bold = book.add_format({"bold": True, "bottom": 1})
+    bold = styled(bold=True, bottom=1)
     formats = []
     for place, (name, column) in enumerate(table.items()):
         declaration = declaration_of(name, declared)
         header = heading(name, declared) if declaration and language().code != ENGLISH else printable(name)
         sheet.write_string(0, place, header, bold)
         pattern = _number_format(column, declaration)
-        formats.append(book.add_format({"num_format": pattern}) if pattern else None)
+        formats.append(styled(num_format=pattern) if pattern else None)
         texts = [len(value) for value in column.head(SAMPLED_ROWS) if isinstance(value, str)]
         width = max(len(header) + 4, *texts, 19 if pattern else 12)
         sheet.set_column(place, place, min(width, WIDEST_COLUMN), formats[-1])

@@ -25,7 +25,7 @@ def contents(folder):
 def test_run_prints_the_answer_and_writes_nothing(relplan, tmp_path):
     done = relplan("run", "spares-132")
     assert (done.status, done.err, list(tmp_path.iterdir())) == (0, "", [])
-    assert all(words in done.out for words in ("Buy 3 spare", "January 2025", "doing nothing", "Proven optimal"))
+    assert all(words in done.out for words in ("Buy 3 spare", "January 2025", "Doing nothing", "Proven optimal"))
     assert "The system as read: Transformers 147;" in done.out
 
 
