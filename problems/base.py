@@ -1,4 +1,12 @@
-"""`PlanningProblem`: what every question shares. It turns metrics into pymoo's objectives and constraints."""
+"""`PlanningProblem`: what every question shares. It turns metrics into pymoo's objectives and constraints.
+
+With s = −1 where more is better and +1 elsewhere, a metric m gives
+
+    an objective    F = s·m
+    a limit at b    G = s·(m − b) / |b|,  met where G ≤ 0
+
+`X` is plans × genes throughout, and `x` the genes of one plan.
+"""
 
 from collections.abc import Mapping, Sequence
 from copy import copy
@@ -17,49 +25,81 @@ from .spec import Limits, Spec
 
 GENE = np.int32
 TOLERANCE = 1e-10  # relative; a plan that meets a limit but for rounding meets it
+OPTIONS_WEIGHT = 1e6  # of breaking the options against passing a limit, so that the nearest plan keeps the options
 
 Plan = Mapping[str, Any]
-Measures = Mapping[str, np.ndarray]
+Measures = Mapping[str, np.ndarray]  # by metric: a value for each plan, or plans × years
 
 
 @dataclass
 class Assessment:
-    """All that is known of one plan. A metric that is absent or NaN is reported as null."""
+    """All that is known of one plan.
+
+    Attributes:
+        plan: As a study file writes it.
+        metrics: By name: a number, or for a yearly metric one for each year. One that is absent or NaN is null.
+        standard_errors: Of the sampled metrics, in the same units.
+        tables: DataFrames for the result, by name.
+        facts: Plain data for the report, where a table is too much.
+        warnings: What the user should know of these figures.
+        samples: How many periods or states were sampled.
+        method: The evaluator that was used, where it is not the problem's.
+        scenarios: With scenarios, the plan's assessment in each, by the scenario's name.
+    """
 
     plan: dict[str, Any]
-    metrics: Mapping[str, Any]  # a number, or for a yearly metric one for each year
+    metrics: Mapping[str, Any]
     standard_errors: Mapping[str, Any] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    facts: dict[str, Any] = field(default_factory=dict)  # plain data for the report, where a table is too much
+    facts: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     samples: int = 0
-    method: str = ""  # where it is not the problem's
+    method: str = ""
+    scenarios: dict[str, "Assessment"] = field(default_factory=dict)
 
 
 class PlanningProblem(Problem):
     """A question as a vectorized pymoo problem over integer genes.
 
     A subclass declares its inputs and metrics, passes the gene ranges to `__init__`, and defines `encode`, `decode`
-    and `measure`.
+    and `measure`. All else is optional. Defining the class is enough for a `Study` to find it by its `question`,
+    which cannot be that of a built-in one.
+
+    Attributes:
+        question: The name that a study asks for.
+        metrics: The figures of a plan. Each can be an objective or have a limit.
+        result_columns: The columns of the result's tables that are not metrics.
+        tables: The input tables.
+        plan_table: The result's table that lists a plan, as `plan_from_rows` reads it after editing.
+        System: The keys of `[system]`. `Costs` and `Options` are those of `[costs]` and `[options]`.
+        methods: The values that `method.name` may take besides `auto`.
+        solver: The heuristic that `auto` uses where there is no quick proof.
+        own_operators: A subclass of `relplan.operators.Operators`.
+        own_proof: A `relplan.solvers.Proof`.
+        own_report: A `relplan.reports.Report`.
+        method: The evaluator in use, once `auto` is settled.
+        noisy: Whether the metrics are estimated from samples.
+        spec: The checked study.
+        warnings: Doubts about the input, to which `__init__` may add. They go into every result.
     """
 
     question: ClassVar[str]
     metrics: ClassVar[tuple[Metric, ...]]
-    result_columns: ClassVar[tuple[ResultColumn, ...]] = ()  # of the result's tables, where they are not metrics
+    result_columns: ClassVar[tuple[ResultColumn, ...]] = ()
     tables: ClassVar[tuple[Table, ...]] = ()
-    plan_table: ClassVar[Table | None] = None  # the result's table that lists a plan, as `plan_from_rows` reads it
+    plan_table: ClassVar[Table | None] = None
     System: ClassVar[type[Settings]] = Settings
     Costs: ClassVar[type[Settings]] = Settings
     Options: ClassVar[type[Settings]] = Settings
     methods: ClassVar[tuple[str, ...]] = ()
-    solver: ClassVar[str] = "es"  # the question's own heuristic
+    solver: ClassVar[str] = "es"
 
     # What a user's question supplies to the layers above. They travel with the class to worker processes.
-    own_operators: ClassVar[Any] = None  # a subclass of relplan.operators.Operators
-    own_proof: ClassVar[Any] = None  # a relplan.solvers.Proof
-    own_report: ClassVar[Any] = None  # a relplan.reports.Report
+    own_operators: ClassVar[Any] = None
+    own_proof: ClassVar[Any] = None
+    own_report: ClassVar[Any] = None
 
-    method = "analytical"  # the one in use, once `auto` is settled
+    method = "analytical"
     noisy = False
 
     def __init_subclass__(cls) -> None:
@@ -68,11 +108,18 @@ class PlanningProblem(Problem):
             USERS_QUESTIONS[cls.question] = cls
 
     def __init__(self, spec: Spec, xu: Any, xl: Any = 0, years: Sequence[int] = ()) -> None:
-        """`xu` has the highest value of each gene. `years` labels the values of yearly metrics."""
+        """Set up the genes, the objectives and the limits.
+
+        Args:
+            spec: The checked study.
+            xu: The highest value of each gene.
+            xl: The lowest value of each gene, or one for all.
+            years: The labels of the values of yearly metrics.
+        """
         xu = np.asarray(xu, dtype=float)
         super().__init__(n_var=len(xu), xl=np.zeros_like(xu) + xl, xu=xu, vtype=int)
         self.years = list(years)
-        self.declared = {metric.name: metric for metric in self.metrics}
+        self.declared = self._declare()
         self.warnings = [warning for rows in spec.tables.values() for warning in rows.warnings]
         self.warnings += spec.account.warnings
         self._state(spec)
@@ -80,61 +127,148 @@ class PlanningProblem(Problem):
     # What a question defines
 
     def encode(self, plan: Plan) -> np.ndarray:
-        """The genes of a plan as a study file writes it. The empty plan does nothing."""
+        """The genes of a plan.
+
+        Args:
+            plan: As a study file writes it. The empty plan does nothing.
+
+        Raises:
+            InputError: If the plan does not suit the system.
+        """
         raise NotImplementedError
 
     def decode(self, x: np.ndarray) -> dict[str, Any]:
-        """The plan that genes stand for, as plain data."""
+        """The plan that genes stand for, as plain data. `encode` must give those genes back.
+
+        Args:
+            x: The genes of one plan.
+        """
         raise NotImplementedError
 
     def measure(self, X: np.ndarray) -> Measures:
-        """The metrics of each row of genes: at least those in `needed`. A yearly one is plans × years."""
+        """The metrics of a whole population.
+
+        Args:
+            X: Whole genes within their ranges, plans × genes.
+
+        Returns:
+            By name, at least the metrics in `needed`: a value for each plan, or plans × years for a yearly one.
+        """
         raise NotImplementedError
 
     def excess(self, X: np.ndarray) -> np.ndarray:
-        """By how much each plan breaks the rules of `[options]` that gene ranges cannot hold; 0 if it keeps them."""
+        """By how much each plan breaks the rules of `[options]` that gene ranges cannot hold.
+
+        Args:
+            X: Plans × genes.
+
+        Returns:
+            A number for each plan, which is 0 if it keeps them.
+        """
         return np.zeros(len(X))
 
     def assess(self, plan: Plan, detail: bool = True) -> Assessment:
-        """Score one plan in full. Override it to add tables, which are wanted only with `detail`."""
+        """Score one plan in full. Every reported figure comes from here. Override it to add tables.
+
+        Args:
+            plan: As a study file writes it.
+            detail: Whether tables are wanted.
+        """
         x = np.asarray(self.encode(plan), dtype=GENE)
-        return Assessment(self.decode(x), {name: value[0] for name, value in self.measure(x[None]).items()})
+        measures = self.measure(x[None])
+        return Assessment(self.decode(x), {name: values[0] for name, values in measures.items()})
 
     def beyond_caps(self, plan: Plan) -> Mapping[str, Sequence[Plan]]:
-        """For each item of which `plan` buys all that `options.max` allows, a few promising plans with one more.
+        """Plans that buy one more than `options.max` allows. If one is better, the result says that the cap binds.
 
-        If one of them is better than the best plan of a run, the result says that the cap binds.
+        Args:
+            plan: The best plan of a run.
+
+        Returns:
+            For each item of which it buys all that is allowed, a few promising plans with one more.
         """
         return {}
 
     def plan_from_rows(self, rows: Rows) -> dict[str, Any]:
-        """The plan that an edited `plan_table` lists, as a study file writes it. A wrong row is refused as such."""
+        """The plan that an edited `plan_table` lists, as a study file writes it.
+
+        Args:
+            rows: The list, as it was read.
+
+        Raises:
+            InputError: With the place of each wrong row.
+        """
         raise NotImplementedError
 
+    def plan_items(self, plan: Plan) -> list[tuple[str, str]]:
+        """What a plan is made of, so that a sweep can tell what its plans have in common.
+
+        Args:
+            plan: As `decode` gives it.
+
+        Returns:
+            A key of the plan and one thing under it, such as `("switch", "7:end")`, once for each unit.
+        """
+        items = []
+        for key, chosen in plan.items():
+            if isinstance(chosen, list) and self._is_action_by_year(chosen):
+                actions = zip(self.years, chosen, strict=True)
+                items += [(key, f"{action} ({year})") for year, action in actions if action != "none"]
+            elif isinstance(chosen, list):
+                items += [(key, str(each)) for each in chosen]
+            elif chosen:
+                items.append((key, str(chosen)))
+        return items
+
+    def _is_action_by_year(self, chosen: list[Any]) -> bool:
+        return len(chosen) == len(self.years) and all(isinstance(each, str) for each in chosen)
+
     def counts(self) -> dict[str, float]:
-        """Figures that let a user check what was read."""
+        """Figures that let a user check what was read, by name. By default, the rows of each table."""
         return {name: len(rows) for name, rows in self.spec.tables.items()}
 
     def plans(self, most: int) -> np.ndarray | None:
-        """Every plan that the options allow, or None if there may be more than `most`."""
-        sizes = (self.xu - self.xl + 1).astype(int)
-        if np.log(sizes).sum() > np.log(most + 0.5):
+        """Every plan that the options allow.
+
+        Args:
+            most: How many plans the caller can take.
+
+        Returns:
+            Plans × genes, or None if there may be more than `most`.
+        """
+        choices = (self.xu - self.xl + 1).astype(int)
+        if np.log(choices).sum() > np.log(most + 0.5):  # their product could overflow
             return None
-        strides = np.cumprod(sizes) // sizes
-        X = self.genes(self.xl + np.arange(sizes.prod())[:, None] // strides % sizes)
+        # The genes of plan n are the digits of n, in a base that differs from gene to gene.
+        place_values = np.cumprod(choices) // choices
+        digits = np.arange(choices.prod())[:, None] // place_values % choices
+        X = self.genes(self.xl + digits)
         return X[self.excess(X) <= 0]
+
+    def shortlist(self, X: np.ndarray) -> np.ndarray:
+        """The finalists of a search, best first. Without noise they are in order already.
+
+        Args:
+            X: The finalists, plans × genes.
+        """
+        return X
 
     # What the base does with it
 
     def genes(self, X: Any) -> np.ndarray:
-        """Whole genes within their ranges, from whatever an algorithm proposes."""
+        """Whole genes within their ranges, as 32-bit integers.
+
+        Args:
+            X: Whatever an algorithm proposes, in any numeric type: one plan, or plans × genes.
+        """
         X = np.asarray(X)
-        if X.dtype == GENE:  # from our own operators, which keep the ranges
-            return np.ascontiguousarray(X)
-        if X.dtype.kind in "iub":
-            X = X.astype(GENE, order="C")
-            return np.minimum(np.maximum(X, self.xl.astype(GENE), out=X), self.xu.astype(GENE), out=X)
-        return np.clip(np.rint(X.astype(float)), self.xl, self.xu).astype(GENE, order="C")
+        if X.dtype.kind not in "iub":
+            return np.clip(np.rint(X.astype(float)), self.xl, self.xu).astype(GENE, order="C")
+        lowest = self.xl.astype(GENE)
+        highest = self.xu.astype(GENE)
+        if (lowest > X).any() or (highest < X).any():  # seldom so, and looking is quicker than clipping
+            X = np.clip(X, lowest, highest)
+        return np.ascontiguousarray(X, dtype=GENE)
 
     def _one_plan(self, x: Any) -> np.ndarray:
         """The genes to decode. pymoo's `X` is None where no plan met the limits, and has many rows for a front."""
@@ -142,43 +276,69 @@ class PlanningProblem(Problem):
             raise InputError("There is no plan to decode, since the search found none within the limits.")
         if np.size(x) != self.n_var:
             raise InputError(f"A plan has {self.n_var:,} genes, not the shape {np.shape(x)}. Decode one row at a time.")
-        return self.genes(np.ravel(x))
+        x = np.ravel(x)
+        return x if x.dtype == GENE else self.genes(x)  # what `encode` gives may lie beyond the options
 
     def restated(
         self, objectives: Sequence[str] | None = None, limits: Limits | None = None, seed: int | None = None
     ) -> Self:
-        """A copy with other objectives, limits or random numbers, which remembers nothing of any search."""
+        """A copy that remembers nothing of any search. What is left out stays as it is.
+
+        Args:
+            objectives: Other metrics to optimize.
+            limits: Other limits, which replace all the present ones.
+            seed: Another seed.
+        """
         changes: dict[str, Any] = {"objectives": objectives and tuple(objectives), "limits": limits, "seed": seed}
         other = copy(self)
         other._state(replace(self.spec, **{name: value for name, value in changes.items() if value is not None}))
         return other
 
+    def _declare(self) -> dict[str, Metric]:
+        """What can be an objective or have a limit, by name."""
+        return {metric.name: metric for metric in self.metrics}
+
     def _state(self, spec: Spec) -> None:
-        cure = f"must have one number for each of the {len(self.years)} years, or be one number for all."
-        refuse(
-            Fault(
-                cure + "".join(f" It may be written as limits.{alias}." for alias in self.declared[name].aliases),
-                key=f"limits.{name}",
-                value=list(bound),
-            )
-            for name, bound in spec.limits.items()
-            if isinstance(bound, tuple) and len(bound) != len(self.years)
-        )
-        self.spec, self.objectives, self.limits = spec, spec.objectives, spec.limits
+        """Take on the objectives and limits of `spec`."""
+        self._check_yearly_limits(spec.limits)
+        self.spec = spec
+        self.objectives = spec.objectives
+        self.limits = spec.limits
         self.needed = frozenset([*spec.objectives, *spec.limits])
         self._has_rules = type(self).excess is not PlanningProblem.excess
         self.n_obj = len(spec.objectives)
-        self.n_ieq_constr = self._has_rules + sum(
-            len(self.years) if self.declared[name].yearly else 1 for name in spec.limits
-        )
+        columns_of_limits = sum(len(self.years) if self.declared[name].yearly else 1 for name in spec.limits)
+        self.n_ieq_constr = columns_of_limits + self._has_rules
+
+    def _check_yearly_limits(self, limits: Limits) -> None:
+        faults = []
+        for name, bound in limits.items():
+            if isinstance(bound, tuple) and len(bound) != len(self.years):
+                cure = f"must have one number for each of the {len(self.years)} years, or be one number for all."
+                cure += "".join(f" It may be written as limits.{alias}." for alias in self.declared[name].aliases)
+                faults.append(Fault(cure, key=f"limits.{name}", value=list(bound)))
+        refuse(faults)
 
     def worst(self, name: str, values: Any) -> np.ndarray:
-        """A metric as it is reported: for a yearly one, its worst year."""
-        metric, values = self.declared[name], np.asarray(values, dtype=float)
-        return metric.sign * (metric.sign * values).max(axis=-1) if metric.yearly else values
+        """A metric as it is reported: for a yearly one, its worst year.
+
+        Args:
+            name: The metric.
+            values: Its values, with the years along the last axis if it is yearly.
+        """
+        metric = self.declared[name]
+        values = np.asarray(values, dtype=float)
+        if not metric.yearly:
+            return values
+        return values.min(axis=-1) if metric.maximize else values.max(axis=-1)
 
     def goal(self, name: str, values: Any) -> np.ndarray:
-        """A metric as it is minimized."""
+        """A metric as it is minimized: its worst year, negated where more is better.
+
+        Args:
+            name: The metric.
+            values: Its values, as `measure` gives them.
+        """
         return self._minimized(name, self.worst(name, values))
 
     def _minimized(self, name: str, values: Any) -> np.ndarray:
@@ -187,26 +347,35 @@ class PlanningProblem(Problem):
         return np.where(np.isnan(values), undefined, metric.sign * np.asarray(values))
 
     def overshoot(self, name: str, values: Any) -> np.ndarray:
-        """How far values pass their limit, as a share of it. The limit is met at 0 and below."""
+        """How far values pass their limit, as a share of it. The limit is met at 0 and below.
+
+        Args:
+            name: A metric that has a limit.
+            values: Its values, as `measure` gives them.
+        """
         bound = np.asarray(self.limits[name], dtype=float)
         passed = self._minimized(name, values) - self.declared[name].sign * bound
         return passed / np.where(bound == 0, 1, np.abs(bound)) - TOLERANCE
 
     def standing(self, X: np.ndarray, measures: Measures) -> tuple[np.ndarray, np.ndarray]:
-        """pymoo's `F` and `G`, from the metrics of plans."""
+        """pymoo's objectives and constraints.
+
+        Args:
+            X: Plans × genes.
+            measures: Their metrics, as `measure` gives them.
+
+        Returns:
+            `F`, plans × objectives, and `G`, with a column for each limit and year, and then one for the options.
+        """
         F = [self.goal(name, measures[name]) for name in self.objectives]
         G = [self.overshoot(name, measures[name]) for name in self.limits]
         if self._has_rules:
-            G.append(1e6 * self.excess(X))  # so that the plan nearest to the limits is one that keeps the options
+            G.append(OPTIONS_WEIGHT * self.excess(X))
         return np.column_stack(F), np.column_stack(G) if G else np.zeros((len(X), 0))
 
     def _evaluate(self, x: np.ndarray, out: dict[str, np.ndarray], *args: Any, **kwargs: Any) -> None:
         X = self.genes(x)
         out["F"], out["G"] = self.standing(X, self.measure(X))
-
-    def shortlist(self, X: np.ndarray) -> np.ndarray:
-        """The finalists of a search, best first. Without noise they are in order already."""
-        return X
 
 
 # Each subclass outside this package that names a question enters itself.
@@ -214,4 +383,5 @@ USERS_QUESTIONS: dict[str, type[PlanningProblem]] = {}
 
 
 def violation(G: np.ndarray) -> np.ndarray:
+    """Each plan's sum of the constraints that it breaks: 0 if it is feasible."""
     return np.maximum(G, 0).sum(axis=-1)

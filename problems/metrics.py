@@ -11,21 +11,35 @@ MONEY_A_YEAR = f"{MONEY}/year"
 class Metric:
     """A figure that can be an objective or a limit.
 
-    A `yearly` one has a value for each year. Its worst year is reported, and its limit may be a list.
+    Attributes:
+        name: As `objectives`, `[limits]` and the result write it.
+        unit: Such as `MWh/year`. Money is `currency` or `currency/year`.
+        description: One sentence, for the reference and `relplan list`.
+        label: Its heading in a report. By default, the name in words.
+        maximize: Whether more is better, so that a limit on it is a floor.
+        yearly: Whether it has a value for each year. Then its worst year is reported, and its limit may be a list.
+        aliases: Other names that a study may use.
+        if_undefined: What a search takes NaN for. By default, the worst value.
+        fraction: Whether it runs from 0 to 1, so that a limit typed as a percentage can be refused.
+
+    Example:
+        >>> Metric("eens_mwh", "MWh/year", "Expected energy not supplied.", label="EENS").title
+        'EENS'
     """
 
     name: str
     unit: str
     description: str
-    label: str = ""  # as a heading; by default, the name in words
+    label: str = ""
     maximize: bool = False
     yearly: bool = False
     aliases: tuple[str, ...] = ()
-    if_undefined: float | None = None  # what a search takes NaN for; by default, the worst
-    fraction: bool = False  # from 0 to 1, so that a limit typed as a percentage can be refused
+    if_undefined: float | None = None
+    fraction: bool = False
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The name and the aliases."""
         return (self.name, *self.aliases)
 
     @property
@@ -35,6 +49,7 @@ class Metric:
 
     @property
     def title(self) -> str:
+        """Its heading, without the unit."""
         return self.label or self.name.replace("_", " ").capitalize()
 
 

@@ -1,25 +1,41 @@
-"""The study file: finding it, reading it, changing its keys, and its outline."""
+"""The study file: its outline, finding it, reading it, and changing its keys."""
 
 import json
-import os
+import re
 import tomllib
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field
 
 from ..systems.errors import Fault, InputError, suggest
-from ..systems.settings import Count, LanguageCode, Positive, PositiveCount, Settings
+from ..systems.settings import Amount, Count, LanguageCode, Positive, PositiveCount, Settings
 from ..systems.tables import decode
 
 FORMAT = 1
-LARGEST_FILE = 50 * 10**6
+LARGEST_FILE = 50 * 10**6  # bytes
 BUNDLED = Path(__file__).with_name("bundled")
+POINT_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+LONGEST_QUOTE = 70  # characters of a wrong line
+
+# What a line that is not TOML may hold, and the cure. The first that fits is given.
+SLIPS = (
+    (r"[“”‘’]", "Use straight quotes, not a word processor's curly ones."),
+    (r'"[^"]*\\', "Write a path with forward slashes."),
+    (r"=\s*(R?\$|€)", "Write a price without its currency sign."),
+    (r"=\s*\d{1,3}([., ]\d{3}){2,}", "Write thousands without separators, or with underscores: 4_500_000."),
+    (r"=\s*-?\d+,\d", "Decimals need a point, and thousands take no comma."),
+    (r"=\s*[\d.]+\s*%", "Write a percentage as a fraction: 12% is 0.12."),
+    (r"=\s*-?\.\d", "A number needs a digit before its point: 0.5."),
+    (r"=\s*(True|TRUE|False|FALSE)\b", "Write true and false in small letters."),
+)
+ANY_SLIP = "Text needs quotes, decimals need a point, and paths need forward slashes."
 
 
 class Solver(Settings):
-    """Any other key is a parameter of the solver."""
+    """The keys of `[solver]`. Any other key is a parameter of the solver."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -31,7 +47,20 @@ class Solver(Settings):
     """A budget of time for the search. It replaces the solver's own stop."""
 
 
+class ScenarioSettings(Settings):
+    """One entry of `scenarios`."""
+
+    name: Annotated[str, Field(min_length=1)]
+    """What the result calls it."""
+    weight: Amount = 1.0
+    """Its part in each metric's mean. Weights are scaled to sum to 1. With 0, only its limits count."""
+    set: dict[str, Any] = {}  # noqa: RUF012
+    """Dotted keys of `[system]` and `[costs]`, and their values in this scenario."""
+
+
 class Outline(Settings):
+    """The top level of a study file. What the sections may hold depends on the question."""
+
     question: str
     """`spares`, `devices`, `maintenance` or `adequacy`."""
     title: str = ""
@@ -58,9 +87,16 @@ class Outline(Settings):
     """How plans are scored."""
     solver: Solver = Solver()
     """How plans are found."""
+    scenarios: tuple[ScenarioSettings, ...] = ()
+    """Futures that one plan must serve. Each metric is their weighted mean, and each limit holds in all."""
+
+
+class PointOrThousands(float):
+    """A number that was written like 8.000: eight in TOML, and eight thousand in much of the world."""
 
 
 def check_format(document: Mapping[str, Any], file: str | None) -> None:
+    """Refuse a study or a result that a later release wrote."""
     version = document.get("format", FORMAT)
     if isinstance(version, int) and version > FORMAT:
         cure = f"comes from a newer relplan; this one reads format {FORMAT}. Upgrade relplan to open it."
@@ -68,6 +104,7 @@ def check_format(document: Mapping[str, Any], file: str | None) -> None:
 
 
 def bundled() -> dict[str, Path]:
+    """The file of each study that comes with relplan, by name."""
     return {path.stem: path for path in sorted(BUNDLED.glob("*.toml"))}
 
 
@@ -80,68 +117,102 @@ def find(name: str | Path) -> Path:
                 return candidate
         except OSError:  # not even a name that a file could have
             break
-    hint = "Check the path." if path.suffix or len(path.parts) > 1 else suggest(name, bundled())
+    looks_like_a_path = path.suffix or len(path.parts) > 1
+    hint = "Check the path." if looks_like_a_path else suggest(name, bundled())
     raise InputError(Fault(f"is neither a file nor a bundled study. {hint}", file=str(name)))
 
 
-def read_document(path: Path, largest: float = LARGEST_FILE) -> dict[str, Any]:
-    """A TOML or JSON file, told apart by its suffix or its first character."""
+def read_document(path: Path, largest: float = LARGEST_FILE, by_hand: bool = False) -> dict[str, Any]:
+    """A TOML or JSON file, told apart by its suffix or its first character.
+
+    Args:
+        path: The file.
+        largest: Its limit, in bytes.
+        by_hand: Whether a person wrote it, so that a number like 8.000 is marked as `PointOrThousands`.
+    """
+    text = _read_text(path, largest)
+    read_float = _read_float if by_hand else float
+    try:
+        if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
+            document = json.loads(text, parse_float=read_float, object_pairs_hook=_without_repeats)
+        else:
+            document = tomllib.loads(text, parse_float=read_float)
+    except json.JSONDecodeError as error:
+        raise InputError(Fault(f"is not valid JSON: {error}. Correct that line.", file=str(path))) from None
+    except InputError as error:
+        raise error.within(str(path)) from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(Fault(f"is not valid TOML: {error}. {_cure(text, error)}", file=str(path))) from None
+    if not isinstance(document, dict):
+        raise InputError(Fault("must hold keys and their values, between { and }.", file=str(path)))
+    return document
+
+
+def _read_text(path: Path, largest: float) -> str:
     try:
         if (size := path.stat().st_size) > largest:
             cure = f"is {size / 1e6:,.0f} MB, and the limit is {largest / 1e6:,.0f} MB. Move its tables to CSV files."
             raise InputError(Fault(cure, file=str(path)))
-        text = decode(path.read_bytes(), str(path))
-        if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
-            return json.loads(text)
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        return decode(path.read_bytes(), str(path))
     except OSError as error:
         raise InputError(Fault(f"cannot be read: {error.strerror}. Check the path.", file=str(path))) from None
-    except json.JSONDecodeError as error:
-        raise InputError(Fault(f"is not valid JSON: {error}. Correct that line.", file=str(path))) from None
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        cure = "Text needs quotes, decimals need a point, and paths need forward slashes."
-        raise InputError(Fault(f"is not valid TOML: {error}. {cure}", file=str(path))) from None
 
 
-def read_plan(path: Path) -> dict[str, Any]:
-    """The `plan` of a JSON or TOML file, such as a saved result or its folder."""
-    path = path / "result.json" if os.path.isdir(path) else path  # noqa: PTH112 (it never raises)
-    document = read_document(path, largest=float("inf"))
-    check_format(document, str(path))
-    plan = document.get("plan")
-    if not isinstance(plan, dict):
-        raise InputError(Fault("has no table named plan. Give a saved result, or a file with [plan].", file=str(path)))
-    return plan
+def _read_float(text: str) -> float:
+    return PointOrThousands(text) if POINT_OR_THOUSANDS.fullmatch(text) else float(text)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A JSON object. Python would keep the last value of a repeated key, and drop the others in silence."""
+    entries = dict(pairs)
+    if len(entries) < len(pairs):
+        repeated, _ = Counter(key for key, _ in pairs).most_common(1)[0]
+        raise InputError(Fault("is given twice. Join the two, or take one out.", key=repeated))
+    return entries
+
+
+def _cure(text: str, error: Exception) -> str:
+    """The line that TOML stumbled on, and what is probably wrong with it."""
+    place = re.search(r"at line (\d+)", str(error))
+    lines = text.split("\n")
+    line = lines[int(place[1]) - 1 if place else -1].strip()
+    if "twice" in str(error) or "overwrite" in str(error):
+        cure = "Give each key and each [section] once."
+    else:
+        cure = next((cure for pattern, cure in SLIPS if re.search(pattern, line[:1000])), ANY_SLIP)
+    return f"The line is {line[:LONGEST_QUOTE]!r}. {cure}" if line else cure
 
 
 def read_value(text: str) -> Any:
-    """A TOML value. Text that is not TOML is a string."""
+    """A TOML value, as typed on the command line. Text that is not TOML is a string."""
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        return tomllib.loads(f"value = {text}", parse_float=_read_float)["value"]
     except (ValueError, RecursionError):
         return text.strip()
 
 
 def changed(settings: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:
     """A copy with the value at a dotted key replaced whole. None removes the key."""
-    return _replaced(settings, _path(key), value)
+    return _replaced(settings, key_parts(key), value)
 
 
 def _replaced(settings: Any, path: list[str], value: Any) -> dict[str, Any]:
+    key, *rest = path
     copy = dict(settings) if isinstance(settings, Mapping) else {}
-    old = copy.pop(path[0], None)  # so that it comes last, and wins over another name for the same thing
-    new = _replaced(old, path[1:], value) if path[1:] else value
-    return copy if new is None else copy | {path[0]: new}
+    old = copy.pop(key, None)  # so that it comes last, and wins over another name for the same thing
+    new = _replaced(old, rest, value) if rest else value
+    return copy if new is None else copy | {key: new}
 
 
-def _path(key: str) -> list[str]:
+def key_parts(key: str) -> list[str]:
     """The parts of a dotted key. As in TOML, a part in quotes may hold dots."""
     try:
         nested: Any = tomllib.loads(f"{key} = 0")
     except tomllib.TOMLDecodeError:
         return [part.strip() for part in key.split(".")]
-    path = []
+    parts = []
     while isinstance(nested, dict) and nested:
-        ((part, nested),) = list(nested.items())[:1]
-        path.append(part)
-    return path or [key]
+        part = next(iter(nested))
+        parts.append(part)
+        nested = nested[part]
+    return parts or [key]

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from copy import deepcopy
+from copy import copy, deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -12,52 +12,108 @@ from pymoo.core.algorithm import Algorithm
 from ..evaluators import runtime
 from ..evaluators.machine import releasing_highs
 from ..problems.base import Plan, PlanningProblem
+from ..problems.building import TableSource, build_problem, find_metric
 from ..problems.questions import problem_class
-from ..problems.spec import build_problem, find_metric
 from ..solvers import catalog
 from ..solvers.outcome import Budget
 from ..systems.errors import Fault, InputError, refuse, suggest
 from ..systems.settings import parse
 from ..systems.signals import interruptible
 from . import file as study_file
+from .doubts import doubts, unused_method_keys, unused_solver_keys
 from .lab.benchmark import Benchmark, Solvers, benchmark
 from .lab.sweep import Sweep, sweep
 from .parallel.cluster import sampling_on
-from .plan_lists import is_list, read_list
+from .plans import GivenPlan, given_plan
 from .results.record import record
 from .results.result import Interrupted, Result
 from .results.verdict import conclude, evaluation
+from .scenarios import with_scenarios
+
+MOST_JOBS = 1024
 
 
 class Study:
-    """A question about a system, checked and ready to evaluate or run.
+    """A question about a system, checked and ready to evaluate or run. It never changes.
 
-    `settings` has the shape of a study file, and a table may also be a DataFrame. Paths are relative to `folder`.
+    Attributes:
+        problem: The question as a pymoo problem.
+        settings: A copy of those that it was made from.
+        outline: Their top level, checked and with its defaults.
+        folder: What paths in them are relative to.
+        file: The study's file or bundled name, if it has one.
+
+    Example:
+        >>> Study.load("spares-132").run().plan
+        {'spare': [2015, 2017, 2026]}
     """
 
     def __init__(self, settings: Mapping[str, Any], folder: str | Path = ".", *, file: str | None = None) -> None:
+        """Check the settings and read the tables.
+
+        Args:
+            settings: A dictionary in the shape of a study file. A table may also be a DataFrame.
+            folder: What paths in it are relative to.
+            file: The name that errors give as their place.
+
+        Raises:
+            InputError: With all that is wrong in the settings and the tables.
+        """
         if isinstance(settings, str | Path):
             raise InputError(
                 f"Study takes a dictionary. For a file or a bundled study, use Study.load({str(settings)!r})."
             )
-        self.settings, self.folder, self.file = deepcopy(dict(settings)), Path(folder), file
+        self.folder = Path(folder)
+        self.file = file
+        self._tables = TableSource(self.folder)
+        self._build(settings)
+
+    def _build(self, settings: Mapping[str, Any]) -> None:
+        self.settings = deepcopy(dict(settings))
         with _placing_faults(self.file):
-            study_file.check_format(settings, file)
-            self._outline = parse(study_file.Outline, self.settings)
-            kind = problem_class(self._outline.question)
-            self.problem: PlanningProblem = build_problem(kind, self._outline, self.folder)
+            study_file.check_format(settings, self.file)
+            self.outline = parse(study_file.Outline, self.settings)
+            kind = problem_class(self.outline.question)
+            as_written = build_problem(kind, self.outline, self._tables)
+            self.problem: PlanningProblem = as_written
+            if self.outline.scenarios:
+                self.problem = with_scenarios(as_written, self.outline, self._tables)
+            self.problem.warnings += doubts(self.settings, self.outline, as_written)
             self._check_solver_section()
+
+    @property
+    def _outline(self) -> study_file.Outline:
+        return self.outline
 
     @classmethod
     def load(cls, name: str | Path, changes: Mapping[str, Any] | None = None) -> "Study":
-        """A study file or a bundled study. `changes` are made before it is checked, as in `with_settings`."""
+        """Read a study.
+
+        Args:
+            name: A TOML or JSON file, a folder with a `study.toml`, or the name of a bundled study.
+            changes: Made before it is checked, as in `with_settings`.
+
+        Raises:
+            InputError: With all that is wrong in the file and its tables.
+        """
         path = study_file.find(name)
         shown = str(name) if path.parent == study_file.BUNDLED else str(path)
-        return cls(_changed(study_file.read_document(path), changes or {}), path.parent, file=shown)
+        settings = study_file.read_document(path, by_hand=True)
+        return cls(_changed(settings, changes or {}), path.parent, file=shown)
 
     def with_settings(self, changes: Mapping[str, Any]) -> "Study":
-        """Another study, with the value at each dotted key replaced: `{"system.years": 10}`. None removes a key."""
-        return Study(_changed(self.settings, changes), self.folder, file=self.file)
+        """Derive another study. It has the tables as this one read them, unless a change names others.
+
+        Args:
+            changes: Dotted keys, and the values that replace theirs whole: `{"system.years": 10}`. None removes a key.
+
+        Raises:
+            InputError: If the changed study is not valid.
+        """
+        other = copy(self)
+        other._tables = copy(self._tables)
+        other._build(_changed(self.settings, changes))
+        return other
 
     def evaluate(
         self,
@@ -67,20 +123,29 @@ class Study:
         jobs: int | None = None,
         scheduler: str | None = None,
     ) -> Result:
-        """Score a plan, or that of a file: a saved result, TOML, or an edited list. By default, the study's own."""
+        """Score one plan.
+
+        Args:
+            plan: A dictionary like `[plan]`, or a file that holds one, such as a saved result or an edited list.
+                By default, the study's own.
+            seed: In place of the study's.
+            jobs: How many cores to use. By default, all. The figures do not depend on it.
+            scheduler: The address of a Dask scheduler, whose cluster then does the sampling.
+
+        Returns:
+            The plan's metrics and tables, with the status `evaluated`.
+
+        Raises:
+            InputError: If the plan does not suit the system.
+        """
         if seed is not None:
             return self.with_settings({"seed": seed}).evaluate(plan, jobs=jobs, scheduler=scheduler)
-        started, file = time.monotonic(), self.file if plan is None else None
-        doubts: list[str] = []
-        if isinstance(plan, str | Path) and is_list(Path(plan)):
-            file = str(plan)
-            plan, doubts = read_list(self.problem, Path(plan))
-        elif isinstance(plan, str | Path):
-            file, plan = str(plan), study_file.read_plan(Path(plan))
-        with _working(jobs), sampling_on(scheduler), _placing_faults(file):
-            result = evaluation(self.problem, self._outline.plan if plan is None else plan)
-        result.warnings += doubts
-        return record(result, self.problem, self._outline, time.monotonic() - started)
+        started = time.monotonic()
+        given = GivenPlan(self.outline.plan, self.file) if plan is None else given_plan(plan, self.problem)
+        with _working(jobs), sampling_on(scheduler), given.placing_faults():
+            result = evaluation(self.problem, given.plan)
+        result.warnings += given.warnings
+        return self._recorded(result, started)
 
     def run(
         self,
@@ -90,22 +155,35 @@ class Study:
         jobs: int | None = None,
         scheduler: str | None = None,
     ) -> Result:
-        """Find the best plan, or the front, with a named solver or any pymoo algorithm.
+        """Find the best plan, or with several objectives the front.
 
-        Ctrl-C raises `Interrupted`, which holds the best result so far.
+        Args:
+            solver: A solver's name, or any pymoo algorithm. By default, the study's `solver.name`.
+            seed: In place of the study's.
+            jobs: How many cores to use. By default, all. The result does not depend on it.
+            scheduler: The address of a Dask scheduler, whose cluster then shares the work.
+
+        Returns:
+            The plan, scored afresh, with the status `optimal`, `feasible` or `infeasible`.
+
+        Raises:
+            InputError: If the solver cannot take the study.
+            SolverError: If a program could not be solved.
+            Interrupted: On Ctrl-C. It holds the best result so far.
         """
         if seed is not None:
             return self.with_settings({"seed": seed}).run(solver, jobs=jobs, scheduler=scheduler)
-        section, started = self._outline.solver, time.monotonic()
+        started = time.monotonic()
+        section = self.outline.solver
         solver = section.name if solver is None else solver
         with _working(jobs), sampling_on(scheduler), _placing_faults(self.file):
-            parameters = self._parameters(solver)
-            catalog.check(self.problem, solver, parameters)
-            baseline = self.problem.assess(self._outline.plan, detail=False)
+            parameters = self.solver_parameters(solver)
+            baseline = self.problem.assess(self.outline.plan, detail=False)
             budget = Budget(section.evaluations, section.seconds)
             found = catalog.solve(self.problem, solver, parameters, budget)
             result = conclude(self.problem, found, baseline, budget)
-        result = record(result, self.problem, self._outline, time.monotonic() - started)
+        result.warnings += unused_solver_keys(self.outline, parameters, found.solver)
+        result = self._recorded(result, started)
         if budget.interrupted:
             raise Interrupted(result)
         return result
@@ -115,16 +193,28 @@ class Study:
         vary: Mapping[str, Iterable[Any]],
         *,
         solver: str | Algorithm | None = None,
+        plan: Plan | str | Path | None = None,
         jobs: int | None = None,
         scheduler: str | None = None,
         out: str | Path | None = None,
     ) -> Sweep:
-        """Evaluate every combination of the values of some dotted keys, or with a `solver` optimize each.
+        """Evaluate or optimize the study at every combination of some settings.
 
-        Each point is saved under `out` as it ends, and one that is there already is not done again.
+        Args:
+            vary: Dotted keys, and a list of values for each. The last key varies fastest.
+            solver: With one, each point is optimized.
+            plan: A plan to score at every point, as in `evaluate`. With a `solver`, each point gives its regret.
+            jobs: How many cores to use. By default, all.
+            scheduler: The address of a Dask scheduler, whose cluster then does the points.
+            out: A folder in which each point is saved as it ends. One that is there already is not done again.
+
+        Raises:
+            InputError: If the study is not valid at some point. All are checked before any is run.
+            Interrupted: On Ctrl-C. It holds the points that are done.
         """
         with _working(jobs), _placing_faults(self.file):
-            return sweep(self, vary, solver, scheduler, out)
+            fixed = None if plan is None else given_plan(plan, self.problem)
+            return sweep(self, vary, solver, fixed, scheduler, out)
 
     def benchmark(
         self,
@@ -135,27 +225,51 @@ class Study:
         scheduler: str | None = None,
         out: str | Path | None = None,
     ) -> Benchmark:
-        """Run each solver, a name or a pymoo algorithm, on each seed with the same budget. `out` is as in `sweep`."""
+        """Compare solvers, each with the same budget on each seed.
+
+        Args:
+            solvers: Names or pymoo algorithms, as a list or by label.
+            seeds: How many, from the study's own on, or the very ones.
+            jobs: How many cores to use. By default, all.
+            scheduler: The address of a Dask scheduler, whose cluster then does the runs.
+            out: A folder in which each run is saved as it ends. One that is there already is not done again.
+
+        Raises:
+            InputError: If a solver cannot take the study.
+            Interrupted: On Ctrl-C. It holds the runs that are done.
+        """
         with _working(jobs), _placing_faults(self.file):
             return benchmark(self, solvers, seeds, scheduler, out)
 
-    def __repr__(self) -> str:
-        return f"<Study: {self._outline.question}, {self._outline.title or self.file or 'untitled'}>"
+    def solver_parameters(self, solver: str | Algorithm) -> dict[str, Any]:
+        """Those of the study's `[solver]` keys that a solver gets. Any meant for another that it names are left out.
 
-    def _parameters(self, solver: str | Algorithm) -> dict[str, Any]:
-        """The study's parameters for a solver. Those meant for another that the study names are left out."""
-        section = self._outline.solver
-        given = dict(section.model_extra or {})
-        if not isinstance(solver, str):
-            return {}
-        if not given or section.name in ("auto", solver):
-            return given
-        theirs, ours = (catalog.parameters_of(name, self.problem).model_fields for name in (section.name, solver))
-        return {key: value for key, value in given.items() if key in ours or key not in theirs}
+        Args:
+            solver: A solver's name, or a pymoo algorithm, which gets none.
+
+        Raises:
+            InputError: If the solver cannot take the study or those parameters.
+        """
+        section = self.outline.solver
+        given = dict(section.model_extra or {}) if isinstance(solver, str) else {}
+        if given and section.name not in ("auto", solver):
+            theirs = catalog.parameters_of(section.name, self.problem).model_fields
+            ours = catalog.parameters_of(solver, self.problem).model_fields
+            given = {key: value for key, value in given.items() if key in ours or key not in theirs}
+        catalog.check(self.problem, solver, given)
+        return given
+
+    def __repr__(self) -> str:
+        return f"<Study: {self.outline.question}, {self.outline.title or self.file or 'untitled'}>"
+
+    def _recorded(self, result: Result, started: float) -> Result:
+        if not self.problem.noisy and not result.run["samples"]:
+            result.warnings += unused_method_keys(self.problem)
+        return record(result, self.problem, self.outline, time.monotonic() - started)
 
     def _check_solver_section(self) -> None:
         """The solver may yet be chosen by a flag, so here a parameter need only belong to one of them."""
-        section = self._outline.solver
+        section = self.outline.solver
         catalog.entry(section.name)
         if section.model_extra:
             known = [key for name in catalog.SOLVERS for key in catalog.parameters_of(name, self.problem).model_fields]
@@ -168,6 +282,7 @@ class Study:
 
 @contextmanager
 def _placing_faults(file: str | None) -> Iterator[None]:
+    """A block whose faults have `file` as their place, unless they name another."""
     try:
         yield
     except InputError as error:
@@ -176,27 +291,30 @@ def _placing_faults(file: str | None) -> Iterator[None]:
 
 def _changed(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> Mapping[str, Any]:
     for key, value in changes.items():
-        for name in _names(settings, key) if value is None else [key]:
-            settings = study_file.changed(settings, name, value)
+        for other_name in _other_names(settings, key, removing=value is None):
+            settings = study_file.changed(settings, other_name, None)
+        settings = study_file.changed(settings, key, value)
     return settings
 
 
-def _names(settings: Mapping[str, Any], key: str) -> list[str]:
-    """A key under all its names: a limit on `saifi` may be written as one on `fec`."""
+def _other_names(settings: Mapping[str, Any], key: str, removing: bool) -> list[str]:
+    """What a change to a key must take out as well: a limit on `saifi` may be written as one on `fec`."""
     section, _, name = key.partition(".")
     if section != "limits" or not name or "question" not in settings:
-        return [key]
+        return []
     faults: list[Fault] = []
     if metric := find_metric(name, problem_class(str(settings["question"])).metrics, key, faults):
-        return [f"limits.{word}" for word in metric.names]
-    if name not in settings.get("limits", {}):  # a misspelled limit that is there can still be taken out
+        return [f"limits.{word}" for word in metric.names if word != name]
+    if removing and name not in settings.get("limits", {}):  # a misspelled limit that is there can be taken out
         refuse(faults)
-    return [key]
+    return []
 
 
 @contextmanager
 def _working(jobs: int | None) -> Iterator[None]:
-    if jobs is not None and not 1 <= jobs <= 1024:
-        raise InputError(Fault("must be from 1 to 1024. Leave it out to use all cores.", key="jobs", value=jobs))
+    """A block in which so many cores share the work, and which SIGTERM ends as Ctrl-C does."""
+    if jobs is not None and not 1 <= jobs <= MOST_JOBS:
+        cure = f"must be from 1 to {MOST_JOBS}. Leave it out to use all cores."
+        raise InputError(Fault(cure, key="jobs", value=jobs))
     with runtime.using(jobs=jobs), interruptible(), releasing_highs():
         yield

@@ -31,6 +31,7 @@ def _scale(value: float) -> float:
     return value
 
 
+# The kinds of value that a key can hold. TOML's `true` is no number, and products of two values must stay finite.
 Number = Annotated[float, BeforeValidator(_not_a_truth_value), Field(ge=-1e30, le=1e30)]
 Whole = Annotated[int, BeforeValidator(_not_a_truth_value), Field(ge=-(10**15), le=10**15)]
 Amount = Annotated[float, Field(ge=0, le=1e30), BeforeValidator(_not_a_truth_value)]
@@ -45,7 +46,16 @@ CurrencyCode = Annotated[str, AfterValidator(currency_code)]
 
 
 class Settings(BaseModel):
-    """Immutable and strict about keys. The docstring under a field is its entry in the reference."""
+    """A section of a study file, as a pydantic model that is immutable and refuses unknown keys.
+
+    The docstring under a field is its entry in the reference.
+
+    Example:
+        >>> class Costs(Settings):
+        ...     cable_per_km: Amount
+        >>> Costs(cable_per_km=9000).cable_per_km
+        9000.0
+    """
 
     model_config = ConfigDict(
         extra="forbid",
@@ -75,7 +85,17 @@ S = TypeVar("S", bound=Settings)
 
 
 def parse(model: type[S], values: object, section: str = "", also: Iterable[str] = ()) -> S:
-    """Validate one section. `also` names keys that are read elsewhere, so that hints can offer them."""
+    """Validate one section of a study.
+
+    Args:
+        model: The section's declaration.
+        values: Its keys and values, as they were written.
+        section: Its name, which leads each key in a message.
+        also: Keys of the section that are read elsewhere, so that a hint can offer them.
+
+    Raises:
+        InputError: With every fault of the section.
+    """
     try:
         return model.model_validate(values)
     except ValidationError as error:
@@ -83,6 +103,7 @@ def parse(model: type[S], values: object, section: str = "", also: Iterable[str]
 
 
 def _fault(model: type[Settings], detail: Mapping[str, Any], section: str, also: list[str]) -> Fault:
+    """One of pydantic's complaints, with its dotted key and a cure."""
     path = [str(part) for part in detail["loc"] if part != "[key]" and not isinstance(part, int)]
     key = ".".join(filter(None, [section, *path])) or None
     match detail["type"]:
@@ -96,7 +117,8 @@ def _fault(model: type[Settings], detail: Mapping[str, Any], section: str, also:
             message = "must be a list, in square brackets"
         case _:
             message = detail["msg"].removeprefix("Value error, ").replace("Input should", "must")
-    value = None if isinstance(detail["input"], Mapping) and not path else detail["input"]
+    about_whole_section = isinstance(detail["input"], Mapping) and not path
+    value = None if about_whole_section else detail["input"]
     return Fault(message if message.endswith((".", "?")) else f"{message}.", key=key, value=value)
 
 

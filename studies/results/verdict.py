@@ -1,30 +1,76 @@
-"""From what a solver found to what can be claimed: plans scored afresh, the status, the gap and the warnings."""
+"""From what a solver found to a `Result`: its plans scored afresh, the status, the gap and the warnings."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...evaluators import runtime
-from ...problems.base import Assessment, Plan, PlanningProblem, violation
-from ...solvers import fronts
+from ...problems.base import Assessment, Plan, PlanningProblem
+from ...problems.scenarios import as_written
 from ...solvers.outcome import Budget, Found
 from ...systems.errors import Fault, InputError
-from .result import Result, plain
+from ...systems.messages import Message
+from .claims import claim
+from .finalists import FINALISTS, best_plans, front
+from .limits import binding_caps, misses, warning_of_the_nearest_plan, warnings_of_a_given_plan
+from .result import Result
+from .saving import plain
 
-ALTERNATIVES = 5
-FINALISTS = 12
+__all__ = ["FINALISTS", "conclude", "evaluation", "reported_figures"]
 
 
 def evaluation(problem: PlanningProblem, plan: Plan) -> Result:
-    if not hasattr(plan, "items"):
-        raise InputError(Fault("must be a table of keys and values, as in a study file.", key="plan", value=plan))
+    """The result of scoring one plan."""
     scored = problem.assess(plan)
-    missed = [f"The plan does not meet {limit}: it gives {value}." for limit, value in _missed(problem, scored)]
-    return _result(problem, scored, "evaluated", warnings=missed)
+    result = _result(problem, scored, "evaluated")
+    result.warnings += warnings_of_a_given_plan(misses(problem, scored))
+    return result
 
 
 def conclude(problem: PlanningProblem, found: Found, baseline: Assessment, budget: Budget) -> Result:
+    """The result of a run.
+
+    Args:
+        problem: What was solved.
+        found: What the solver gave.
+        baseline: The study's own plan, scored.
+        budget: The run's, which tells how it ended.
+    """
+    X = _within_options(problem, found, budget)
+    has_one_objective = problem.n_obj == 1
+    finalists = best_plans(problem, X, budget) if has_one_objective else front(problem, X, budget)
+    missed = misses(problem, finalists.best)
+    claimed = claim(problem, found, finalists, baseline)
+
+    status = "infeasible" if missed else "optimal" if claimed.proven else "feasible"
+    result = _result(problem, finalists.best, status)
+    result.bound = claimed.bound
+    result.gap = claimed.gap
+    result.baseline = _entry(problem, baseline)
+    others = [_entry(problem, other) for other in finalists.others]
+    if has_one_objective:
+        result.alternatives = others
+    else:
+        result.front = others
+    result.tables |= found.tables
+    result.facts |= plain(found.facts)
+    if found.history and has_one_objective:
+        result.tables["search"] = pd.DataFrame(found.history).rename(columns={"value": problem.objectives[0]})
+
+    result.warnings += [*found.warnings, *budget.warnings, *claimed.warnings]
+    result.warnings += _blank_samples(problem, [baseline, *finalists.others])
+    if missed:
+        result.warnings.append(warning_of_the_nearest_plan(missed, len(problem.limits), claimed.proven))
+    if has_one_objective:
+        result.warnings += _caps_if_there_is_time(problem, finalists.best, budget)
+    result.warnings += _early_end(budget)
+    result.run |= {"solver": found.solver, "evaluations": found.evaluations}
+    result.run |= {"cut_short": budget.cut_short, "interrupted": budget.interrupted}
+    return result
+
+
+def _within_options(problem: PlanningProblem, found: Found, budget: Budget) -> np.ndarray:
+    """Those of a solver's plans that keep the options."""
     if not len(found.X) and budget.interrupted:
         raise KeyboardInterrupt
     X = found.X[problem.excess(found.X) <= 0] if len(found.X) else found.X
@@ -32,136 +78,75 @@ def conclude(problem: PlanningProblem, found: Found, baseline: Assessment, budge
         given = ", ".join(sorted(problem.spec.options.model_fields_set))
         cure = f"were kept by no plan that the search found. See that they do not conflict ({given}), and ease one."
         raise InputError(Fault(cure, key="options"))
-    best, others = (_best if problem.n_obj == 1 else _front)(problem, X, budget)
-    missed = _missed(problem, best)
-    result = _result(
-        problem, best, "infeasible" if missed else "optimal" if found.proven else "feasible", found.warnings
-    )
-    result.baseline = _entry(problem, baseline)
-    listed = [_entry(problem, other) for other in others]
-    result.alternatives, result.front = (listed, []) if problem.n_obj == 1 else ([], listed)
-    result.tables |= found.tables
-    result.facts |= plain(found.facts)
-    if found.history and problem.n_obj == 1:
-        result.tables["search"] = pd.DataFrame(found.history).rename(columns={"value": problem.objectives[0]})
-    result.run |= {"solver": found.solver, "evaluations": found.evaluations}
-    result.run |= {"cut_short": budget.cut_short, "interrupted": budget.interrupted}
+    return X
 
-    if blank := sum(_saw_nothing(problem, each) for each in (baseline, *others)):
-        result.warnings.append(
-            f"No failure was seen in the samples of {blank} of the plans shown for comparison. That is not zero risk: "
-            "evaluate such a plan for an upper bound."
+
+def _caps_if_there_is_time(problem: PlanningProblem, best: Assessment, budget: Budget) -> list[str]:
+    """Trying plans beyond the caps takes long only where they are sampled."""
+    if budget.interrupted or (budget.cut_short and problem.noisy):
+        return []
+    try:
+        return binding_caps(problem, best)
+    except KeyboardInterrupt:
+        budget.interrupted = True
+        return []
+
+
+def _blank_samples(problem: PlanningProblem, compared: list[Assessment]) -> list[str]:
+    """A warning if some of the plans shown beside the best were sampled without a single failure."""
+    watched = getattr(problem, "watched", ())
+    blank = sum(bool(each.samples) and not any(each.metrics[name] for name in watched) for each in compared)
+    if not blank:
+        return []
+    return [
+        Message(
+            "No failure was seen in the samples of {count} of the plans shown for comparison. That is not zero risk: "
+            "evaluate such a plan for an upper bound.",
+            count=blank,
         )
-    lead = "No plan meets" if found.proven else "No plan was found that meets"
-    if len(problem.limits) == 1:
-        result.warnings += [f"{lead} {limit}. The nearest plan gives {value}." for limit, value in missed]
-    elif missed:
-        misses = "; ".join(f"{value} against {limit}" for limit, value in missed)
-        result.warnings.append(f"{lead} all the limits. The nearest plan gives {misses}.")
+    ]
+
+
+def _early_end(budget: Budget) -> list[str]:
     if budget.interrupted:
-        result.warnings.append("The run was interrupted. This is the best that it had found.")
-    elif budget.cut_short:
-        result.warnings.append("The clock ended the search, so another run may give another plan.")
-    if problem.n_obj == 1 and not missed:
-        _state_gap(problem, result, found)
-    return result
+        return [Message("The run was interrupted. This is the best that it had found.")]
+    if budget.cut_short:
+        return [Message("The clock ended the search, so another run may give another plan.")]
+    return []
 
 
-def _best(problem: PlanningProblem, X: np.ndarray, budget: Budget) -> tuple[Assessment, list[Assessment]]:
-    """The first plan that still meets the limits when it is scored afresh, and the next best that do."""
-    best: Assessment | None = None
-    others: list[Assessment] = []
-    try:
-        if not budget.interrupted:
-            with runtime.using(deadline=budget.deadline + 0.1 * (budget.deadline - budget.started)):
-                X = np.concatenate([problem.shortlist(X[:FINALISTS]), X[FINALISTS:]])
-        best = problem.assess(problem.decode(X[0]))
-        for x in X[1:]:
-            if len(others) == ALTERNATIVES or (budget.interrupted and problem.noisy):
-                break
-            other = problem.assess(problem.decode(x), detail=False)
-            if _missed(problem, other):
-                if _far_out(problem, other):
-                    break
-            elif _missed(problem, best):
-                again = problem.assess(other.plan)
-                best = best if _missed(problem, again) else again
-            elif all(other.plan != known.plan for known in (best, *others)):
-                others.append(other)
-    except KeyboardInterrupt:
-        budget.interrupted = True
-    objective = problem.objectives[0]
-    others.sort(key=lambda other: float(problem.goal(objective, other.metrics.get(objective, np.nan))))
-    return best or problem.assess(problem.decode(X[0])), others
+def reported_figures(problem: PlanningProblem, scored: Assessment) -> dict[str, Any]:
+    """A plan's `metrics` and `standard_errors` as they are reported: one number each, and null for one not given."""
+    metrics = dict.fromkeys(as_written(problem).declared)
+    errors = {name: _largest(error) for name, error in scored.standard_errors.items() if name in metrics}
+    metrics |= {name: problem.worst(name, values) for name, values in scored.metrics.items() if name in metrics}
+    return plain({"metrics": metrics, "standard_errors": errors})
 
 
-def _far_out(problem: PlanningProblem, scored: Assessment) -> bool:
-    """Whether a plan misses the limits by more than noise could, so that those ranked after it will too."""
-    shares = [problem.overshoot(name, scored.metrics.get(name, np.nan)).ravel() for name in problem.limits]
-    return not problem.noisy or float(violation(np.concatenate(shares))) > 10 * problem.spec.method.precision
+def _largest(error: Any) -> np.ndarray:
+    """Of a yearly metric's standard errors. One that is unknown stays so."""
+    return np.max(np.asarray(error, dtype=float))
 
 
-def _front(problem: PlanningProblem, X: np.ndarray, budget: Budget) -> tuple[Assessment, list[Assessment]]:
-    """The knee and the whole front, from fresh scores."""
-    members: list[Assessment] = []
-    try:
-        for x in X:
-            runtime.progress("Scoring the front", len(members) / len(X))
-            members.append(problem.assess(problem.decode(x), detail=False))
-    except KeyboardInterrupt:
-        budget.interrupted = True
-    members = [member for member in members if not _missed(problem, member)]
-    if not members:
-        return problem.assess(problem.decode(X[0])), []
-    F = np.column_stack([problem.goal(name, [m.metrics[name] for m in members]) for name in problem.objectives])
-    kept = fronts.nondominated(F)
-    knee = kept[fronts.knee(F[kept])]
-    members[knee] = problem.assess(members[knee].plan)
-    return members[knee], [members[index] for index in kept[:: problem.declared[problem.objectives[0]].sign]]
-
-
-def _saw_nothing(problem: PlanningProblem, scored: Assessment) -> bool:
-    return bool(scored.samples) and not any(scored.metrics[name] for name in getattr(problem, "watched", ()))
-
-
-def _state_gap(problem: PlanningProblem, result: Result, found: Found) -> None:
-    value, sign = result.metrics[problem.objectives[0]], problem.declared[problem.objectives[0]].sign
-    bound = value if found.proven and found.bound is None else found.bound
-    if value is None or bound is None or not np.isfinite(bound):
-        return
-    if sign * (value - bound) <= 1e-9 * abs(value):  # the two differ by rounding alone
-        result.bound, result.gap = value, 0.0
-    else:
-        result.bound, result.gap = float(bound), abs(value - bound) / (abs(value) or abs(bound))
-
-
-def _missed(problem: PlanningProblem, scored: Assessment) -> list[tuple[str, str]]:
-    """Each limit that a plan passes, and the plan's own value. For a yearly limit, in the year that is worst."""
-    missed = []
-    for name, bound in problem.limits.items():
-        values = np.atleast_1d(np.asarray(scored.metrics.get(name, np.nan), dtype=float))
-        over = problem.overshoot(name, values)
-        if over.max() > 0:
-            worst = int(over.argmax())
-            year = f" in year {problem.years[worst]}" if problem.declared[name].yearly else ""
-            limit = np.broadcast_to(bound, values.shape)[worst]
-            missed.append((f"limits.{name} = {limit:.10g}{year}", f"{values[worst]:,.8g}"))
-    return missed
+def _by_scenario(problem: PlanningProblem, scored: Assessment) -> dict[str, Any]:
+    """The entry `scenarios`, with a plan's figures in each, if the study has any."""
+    figures = {name: reported_figures(as_written(problem), each) for name, each in scored.scenarios.items()}
+    return {"scenarios": figures} if figures else {}
 
 
 def _entry(problem: PlanningProblem, scored: Assessment) -> dict[str, Any]:
-    metrics = {name: problem.worst(name, scored.metrics[name]) for name in scored.metrics if name in problem.declared}
-    errors = {name: np.max(error) for name, error in scored.standard_errors.items() if name in problem.declared}
-    return plain({"plan": scored.plan, "metrics": dict.fromkeys(problem.declared) | metrics, "standard_errors": errors})
+    """A baseline, an alternative or a point of a front."""
+    return {"plan": plain(scored.plan)} | reported_figures(problem, scored) | _by_scenario(problem, scored)
 
 
-def _result(problem: PlanningProblem, scored: Assessment, status: str, warnings: list[str]) -> Result:
+def _result(problem: PlanningProblem, scored: Assessment, status: str) -> Result:
     return Result(
         problem.question,
         status,
-        **_entry(problem, scored),
-        warnings=[*scored.warnings, *warnings],
+        plain(scored.plan),
+        **reported_figures(problem, scored),
+        warnings=list(scored.warnings),
         run={"samples": scored.samples, "method": scored.method or problem.method},
-        facts=plain(scored.facts),
+        facts=plain(scored.facts) | _by_scenario(problem, scored),
         tables=dict(scored.tables),
     )
