@@ -1,5 +1,6 @@
 """`sweep` and `benchmark`."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -13,6 +14,10 @@ Vary = Annotated[
     typer.Option("--vary", metavar="KEY=V1,V2", help="A setting and its values. Repeatable; the last varies fastest."),
 ]
 Solver = Annotated[str | None, typer.Option("--solver", metavar="NAME", help="Optimize each point with this solver.")]
+FixedPlan = Annotated[
+    Path | None,
+    typer.Option("--plan", metavar="FILE", help="Score this plan at each point. With --solver, give its regret."),
+]
 Solvers = Annotated[
     str, typer.Option("--solvers", metavar="A,B", help="Solvers that `list` shows. es:paper is the published es.")
 ]
@@ -23,6 +28,7 @@ def sweep(
     study: StudyName,
     vary: Vary,
     solver: Solver = None,
+    plan: FixedPlan = None,
     changes: Changes = None,
     seed: Seed = None,
     jobs: Jobs = None,
@@ -33,8 +39,8 @@ def sweep(
 ) -> None:
     """Evaluate or optimize every combination of some settings."""
     values = {key: _values(text) for key, text in (split(each, "--vary") for each in vary)}
-    where: Any = {"jobs": jobs, "scheduler": scheduler, "out": out}
-    result = delivered(lambda: load(study, changes, seed, language).sweep(values, solver=solver, **where), as_json, out)
+    how: Any = {"solver": solver, "plan": plan, "jobs": jobs, "scheduler": scheduler, "out": out}
+    result = delivered(lambda: load(study, changes, seed, language).sweep(values, **how), as_json, out)
     if (statuses := {point["status"] for point in result.points}) <= {"infeasible", "failed"}:
         raise typer.Exit(INFEASIBLE if "infeasible" in statuses else FAILED)
 

@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 from pymoo.core.problem import Problem
 
+from ..problems.base import PlanningProblem
 from ..systems.errors import InputError
 from .base import Operators
+from .scenarios import ScenarioOperators
 
 
 def _spares() -> type[Operators]:
@@ -55,6 +57,8 @@ def operators_for(problem: Problem) -> Operators:
     # pymoo's wrappers, such as ConstraintsAsPenalty, have a problem's attributes without being of its class.
     own = getattr(problem, "own_operators", None)
     question = getattr(problem, "question", None)
+    if isinstance(getattr(problem, "as_written", None), PlanningProblem):
+        return ScenarioOperators(problem, [operators_for(scenario.problem) for scenario in problem.scenarios])
     if own is not None:
         if not (isinstance(own, type) and issubclass(own, Operators)):
             raise InputError(f"own_operators of {question} must be a subclass of relplan.operators.Operators.")

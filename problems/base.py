@@ -207,7 +207,8 @@ class PlanningProblem(Problem):
             plan: As `decode` gives it.
 
         Returns:
-            A key of the plan and one thing under it, such as `("switch", "7:end")`, once for each unit.
+            A key of the plan and one thing under it, such as `("switch", "7:end")`, once for each unit. A list
+            with a word for each year is taken as that year's action, where `none` is no item.
         """
         items = []
         for key, chosen in plan.items():

@@ -193,7 +193,9 @@ class ScenarioProblem(SampledProblem):
         by_name = {scenario.name: scenario.problem.assess(plan, detail) for scenario in self.scenarios}
         scored = list(by_name.values())
         main = by_name[self.main_scenario.name]
-        methods = (each.method or scenario.problem.method for each, scenario in zip(scored, self.scenarios, strict=True))
+        methods = (
+            each.method or scenario.problem.method for each, scenario in zip(scored, self.scenarios, strict=True)
+        )
         assessment = Assessment(
             main.plan,
             self.combined([each.metrics for each in scored]),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from ...problems.base import PlanningProblem
+from ...problems.scenarios import ScenarioProblem
 from ..outcome import Budget, Found
 
 P = TypeVar("P", bound=PlanningProblem)
@@ -31,6 +32,9 @@ class Proof(Generic[P]):
         quick: Whether `auto` should use it.
         bound: A quick bound on the objective, or None. `auto` reports it beside a heuristic's plan.
         out_of_reach: The nearest plan, where it is plain that none meets the limits. Then no solver is run.
+        merged: For a study with scenarios, one problem that `solve` can take in their place, or None. Its objective
+            is their weighted mean, and every plan that meets the limits in all of them meets its limits. Without it,
+            each scenario is solved alone, which gives a bound.
 
     Example:
         >>> def do_nothing(problem, budget):
@@ -43,3 +47,4 @@ class Proof(Generic[P]):
     quick: Callable[[P], bool] = _always
     bound: Callable[[P, Budget], float | None] = _nothing
     out_of_reach: Callable[[P], Found | None] = _nothing
+    merged: Callable[[ScenarioProblem], P | None] = _nothing

@@ -1,53 +1,61 @@
 """`exact`: the question's own proof where it has one, or else trying every plan."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ...evaluators import runtime
 from ...problems.base import PlanningProblem, violation
+from ...problems.scenarios import ScenarioProblem
 from ...systems.errors import Fault, InputError
-from ..heuristics.cache import EvaluationCache
-from ..heuristics.running import findings
 from ..outcome import Budget, Found
+from .enumeration import FEW, VERY_FEW, every_plan, try_all
 from .proof import Proof
 from .questions import proof_for
+from .scenarios import proof_across_scenarios
 
-FEW = {False: 250_000, True: 2_000}  # plans, without noise and with it
-VERY_FEW = {False: 20_000, True: 256}  # for `auto`
+MOST_OBJECTIVES = 2  # of a front that a proof can trace
+
+
+def _proof(problem: PlanningProblem) -> Proof[Any] | None:
+    return proof_across_scenarios(problem) if isinstance(problem, ScenarioProblem) else proof_for(problem)
 
 
 def prover(problem: PlanningProblem) -> Proof[Any] | None:
     """The question's exact solver, if it can take this problem."""
-    proof = proof_for(problem)
-    return proof if proof and not problem.noisy and proof.obstacle(problem) is None else None
+    proof = None if problem.noisy else _proof(problem)
+    return proof if proof and proof.obstacle(problem) is None else None
+
+
+def _has_proof(problem: PlanningProblem) -> bool:
+    return problem.n_obj <= MOST_OBJECTIVES and prover(problem) is not None
 
 
 def is_quick(problem: PlanningProblem, budget: Budget) -> bool:
+    """Whether `auto` should choose `exact`."""
     proof = prover(problem) if problem.n_obj == 1 else None
     if proof and proof.quick(problem):
         return True
-    X = _every_plan(problem, VERY_FEW)
-    return X is not None and len(X) <= (budget.evaluations or len(X))
+    X = every_plan(problem, VERY_FEW)
+    return X is not None and len(X) <= (budget.evaluations or math.inf)
 
 
 def can_prove(problem: PlanningProblem) -> bool:
     """Whether `exact` is worth running as a reference for other solvers."""
-    few = VERY_FEW if problem.noisy else FEW
-    return (problem.n_obj <= 2 and prover(problem) is not None) or _every_plan(problem, few) is not None
+    return _has_proof(problem) or every_plan(problem, VERY_FEW if problem.noisy else FEW) is not None
 
 
 def check_exact(problem: PlanningProblem) -> None:
     """Refuse a problem that `exact` cannot take, and name the solver that can."""
-    if (problem.n_obj <= 2 and prover(problem)) or _every_plan(problem, FEW) is not None:
+    if _has_proof(problem) or every_plan(problem, FEW) is not None:
         return
-    proof = proof_for(problem)
     if problem.noisy:
         reason = f"The method {problem.method} is sampled, so it proves nothing"
-    elif problem.n_obj > 2:
+    elif problem.n_obj > MOST_OBJECTIVES:
         reason = "It finds fronts of two objectives only"
     else:
+        proof = _proof(problem)
         reason = (proof and proof.obstacle(problem)) or "This question has no exact solver"
     instead = "nsga2" if problem.n_obj > 1 else problem.solver
     message = f"does not apply. {reason.rstrip('.')}, and there are too many plans to try them all. Use {instead}."
@@ -55,45 +63,49 @@ def check_exact(problem: PlanningProblem) -> None:
 
 
 def solve_exactly(problem: PlanningProblem, budget: Budget) -> Found:
-    proof = prover(problem)
-    if proof and problem.n_obj == 1 and (proof.quick(problem) or _every_plan(problem, VERY_FEW) is None):
+    """The best plan or the front of a problem that has passed `check_exact`.
+
+    Returns:
+        No plan at all if time ran out first. Where no plan meets the limits, the nearest that are known, with an
+        infinite bound.
+    """
+    proof = prover(problem) if problem.n_obj <= MOST_OBJECTIVES else None
+    proof_is_quick = proof is not None and problem.n_obj == 1 and proof.quick(problem)
+    X = None if proof_is_quick else every_plan(problem, VERY_FEW if proof else FEW)
+    if X is not None:
+        return try_all(problem, X, budget)
+
+    assert proof is not None
+    if problem.n_obj == 1:
         found = proof.solve(problem, budget)
-    elif (X := _every_plan(problem, VERY_FEW if proof and problem.n_obj <= 2 else FEW)) is not None:
-        return _try_all(problem, X, budget)
     else:
         from .epsilon import exact_front
 
-        assert proof is not None
         found = exact_front(problem, proof.solve, budget)
-    return found if len(found.X) or not found.proven else replace(found, X=_nearest(problem, budget))
-
-
-def _every_plan(problem: PlanningProblem, most: dict[bool, int]) -> np.ndarray | None:
-    return problem.plans(most[problem.noisy])
-
-
-def _try_all(problem: PlanningProblem, X: np.ndarray, budget: Budget) -> Found:
-    ledger, size = EvaluationCache(problem.restated()), 64 if problem.noisy else 4096
-    try:
-        for start in range(0, len(X), size):
-            if start and budget.over():
-                break
-            ledger.score(ledger.open(X[start : start + size]))
-            runtime.progress("Trying every plan", ledger.evaluations / len(X), f"{ledger.evaluations:,} plans")
-    except KeyboardInterrupt:
-        budget.interrupted = True
-    return replace(findings(problem, ledger), proven=ledger.evaluations == len(X) and not problem.noisy, history=[])
+    if found.proven and not len(found.X):
+        out_of_reach = problem.declared[problem.objectives[0]].sign * math.inf
+        return replace(found, X=_nearest(problem, budget), bound=out_of_reach)
+    return found
 
 
 def _nearest(problem: PlanningProblem, budget: Budget) -> np.ndarray:
     """Where the limits cannot be met: the best plan for each limited metric, the least in violation first."""
-    plans = [np.empty((0, problem.n_var))]
-    for name in problem.limits:
-        others = {other: bound for other, bound in problem.limits.items() if other != name}
-        for kept in (others, {}) if others else ({},):
-            eased = problem.restated([name], kept)
-            if (proof := prover(eased)) and len(X := proof.solve(eased, budget).X):
-                plans.append(X[:1])
-                break
-    X = problem.genes(np.concatenate(plans))
-    return X[np.argsort(violation(problem.standing(X, problem.measure(X))[1]), kind="stable")] if len(X) else X
+    parts = [each.problem for each in problem.scenarios] if isinstance(problem, ScenarioProblem) else [problem]
+    plans = [_best_for(part, name, budget) for part in parts for name in part.limits]
+    X = problem.genes(np.concatenate([np.empty((0, problem.n_var)), *plans]))
+    if not len(X):
+        return X
+    _, G = problem.standing(X, problem.measure(X))
+    return X[np.argsort(violation(G), kind="stable")]
+
+
+def _best_for(problem: PlanningProblem, name: str, budget: Budget) -> np.ndarray:
+    """The plan that is best in one limited metric: within the other limits if any is, and else without them."""
+    other_limits = {other: bound for other, bound in problem.limits.items() if other != name}
+    for kept in [other_limits, {}] if other_limits else [{}]:
+        eased = problem.restated([name], kept)
+        if proof := prover(eased):
+            X = proof.solve(eased, budget).X
+            if len(X):
+                return X[:1]
+    return np.empty((0, problem.n_var))

@@ -21,6 +21,7 @@ from typing import Any
 import numpy as np
 
 from ...problems.base import PlanningProblem
+from ...problems.scenarios import as_written
 from ..file import Outline
 from ..results.record import digest, resolved, versions
 from ..results.result import plain
@@ -42,7 +43,7 @@ def behavior(problem: PlanningProblem, out: str | Path | None) -> Any:
 
     It costs evaluations, so it is asked only where runs are saved under `out`.
     """
-    if out is None or type(problem).__module__.startswith("relplan."):
+    if out is None or type(as_written(problem)).__module__.startswith("relplan."):
         return None
     drawn = np.random.default_rng(0).integers(problem.xl, problem.xu + 1, (TRIAL_PLANS, problem.n_var))
     X = np.vstack([problem.xl, problem.xu, drawn])

@@ -57,7 +57,7 @@ def conclude(problem: PlanningProblem, found: Found, baseline: Assessment, budge
     if found.history and has_one_objective:
         result.tables["search"] = pd.DataFrame(found.history).rename(columns={"value": problem.objectives[0]})
 
-    result.warnings += [*found.warnings, *budget.warnings, *claimed.warnings]
+    result.warnings += [*found.warnings, *claimed.warnings]
     result.warnings += _blank_samples(problem, [baseline, *finalists.others])
     if missed:
         result.warnings.append(warning_of_the_nearest_plan(missed, len(problem.limits), claimed.proven))
