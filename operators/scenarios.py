@@ -44,7 +44,7 @@ class ScenarioOperators(Operators):
         return rankings
 
     def _any(self, rng: Generator) -> Operators:
-        return self.of_each[rng.integers(len(self.of_each))]
+        return self.of_each[int(rng.integers(len(self.of_each)))]
 
     def _by(self, operators: Operators, step: Callable[[Operators], np.ndarray]) -> np.ndarray:
         X = step(operators)

@@ -55,7 +55,7 @@ class ScenarioProblem(SampledProblem):
             for metric in as_written.declared
         }
         # What a question declares in its class, this one takes from the question that it wraps.
-        vars(self).update(
+        self.__dict__.update(
             question=as_written.question,
             metrics=as_written.metrics,
             result_columns=(*as_written.result_columns, *SCENARIO_COLUMNS),

@@ -56,7 +56,7 @@ class _AcrossScenarios:
 
     def bound(self, problem: ScenarioProblem, budget: Budget) -> float | None:
         weighted = [scenario for scenario in problem.scenarios if scenario.weight]
-        bounds = [self.own.bound(scenario.problem, budget) for scenario in weighted]
+        bounds: list[Any] = [self.own.bound(scenario.problem, budget) for scenario in weighted]
         return None if None in bounds else float(np.dot(bounds, [scenario.weight for scenario in weighted]))
 
     def out_of_reach(self, problem: ScenarioProblem) -> Found | None:

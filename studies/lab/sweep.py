@@ -153,7 +153,11 @@ def _listed(given: Any) -> list[Any]:
 def _job(values: Mapping[str, Any], solver: str | Algorithm | None, fixed: GivenPlan | None) -> Job:
     """What is to be done at every point. A key that it would make pointless to vary is refused."""
     solver_is_varied = "solver.name" in values
-    job = Job(solver is not None or solver_is_varied, None if solver_is_varied else solver, fixed and fixed.plan)
+    job = Job(
+        optimize=solver is not None or solver_is_varied,
+        solver=None if solver_is_varied else solver,
+        plan=fixed.plan if fixed else None,
+    )
     for key in values:
         section = key.partition(".")[0]
         if section == "solver" and not job.optimize:
@@ -216,7 +220,10 @@ def _name(study: Sweepable, job: Job, out: str | Path | None) -> str:
 
 
 def _point(study: Sweepable, job: Job) -> dict[str, Any]:
-    result = study.run(job.solver) if job.optimize else study.evaluate(job.plan)
+    if job.optimize:
+        result = study.run(job.solver)
+    else:
+        result = study.evaluate() if job.plan is None else study.evaluate(job.plan)
     point = {key: getattr(result, key) for key in KEPT}
     if job.optimize and job.plan is not None:
         point |= fixed_against_best(study.problem, job.plan, result)
