@@ -32,7 +32,8 @@ ACRONYMS |= {"mttf", "mttr"}
 
 def printable(text: object) -> str:
     """Text without the characters that would steer a terminal or break a page. A message is translated."""
-    return CONTROL_CHARACTERS.sub("\N{REPLACEMENT CHARACTER}", str(text))
+    text = str(text)
+    return text if text.isprintable() else CONTROL_CHARACTERS.sub("\N{REPLACEMENT CHARACTER}", text)
 
 
 def as_typed(value: Any) -> str:
@@ -174,21 +175,26 @@ def cells(column: pd.Series, declaration: Declaration | None = None) -> list[str
         return dates(column)
     if column.dtype.kind not in "iuf":
         return _texts(column, are_words=kind == "word")
-    values = column.to_numpy(dtype=float, na_value=math.nan).tolist()
+    values = column.to_numpy(dtype=float, na_value=math.nan)
+    finite = values[np.isfinite(values)]
     if kind is None and column.dtype.kind != "f" and re.search(r"(^|_)(year|hour|seed)$", str(column.name)):
         kind = "label"
-    if kind in ("label", "id", "coordinate"):
-        written = [f"{value:.{'10' if kind == 'coordinate' else '16'}g}" for value in values]
+    if kind in ("label", "id"):
+        style = ".16g"
+    elif kind == "coordinate":
+        style = ".9g"
     elif kind == "share":
-        places = max(_shared_decimals([100 * value for value in values]) - 1, 1)
-        written = [f"{value:.{places}%}" for value in values]
-    elif 0 < max((abs(value) for value in values if math.isfinite(value)), default=0) < SMALLEST_PLAIN:
-        return [number(value) for value in values]
+        style = f".{max(_shared_decimals(100 * finite) - 1, 1)}%"
+    elif 0 < np.abs(finite).max(initial=0) < SMALLEST_PLAIN:
+        return [number(value) for value in values.tolist()]
     else:
-        style = f",.{_shared_decimals(values)}f"
-        written = [format(value, style) for value in values]
+        places = _shared_decimals(finite)
+        style = f",.{places}f"
+        values = values.round(places) + 0.0  # adding zero turns -0 into 0
+    codes, unlike = pd.factorize(values, use_na_sentinel=False)
     digits = language().digits
-    return [digits(text) if math.isfinite(value) else MISSING for text, value in zip(written, values, strict=True)]
+    written = [digits(format(value, style)) if math.isfinite(value) else MISSING for value in unlike.tolist()]
+    return np.array(written, object)[codes].tolist()
 
 
 class CodedCells(NamedTuple):
@@ -206,7 +212,11 @@ class CodedCells(NamedTuple):
 def coded_cells(column: pd.Series, declaration: Declaration | None = None) -> CodedCells:
     """`cells` for a long column, of which most cells usually repeat others."""
     values, codes = distinct(column)
-    return CodedCells(cells(values, declaration), codes)
+    texts = cells(values, declaration)
+    if column.dtype.kind != "f":
+        return CodedCells(texts, codes)
+    rounded, distinct_texts = pd.factorize(np.array(texts, object))  # many numbers are alike once rounded
+    return CodedCells(distinct_texts.tolist(), rounded[codes])
 
 
 def dates(column: pd.Series) -> list[str]:
@@ -225,11 +235,10 @@ def _texts(column: pd.Series, are_words: bool) -> list[str]:
     return [MISSING if absent else text(value) for value, absent in zip(column.tolist(), column.isna(), strict=True)]
 
 
-def _shared_decimals(values: list[float]) -> int:
+def _shared_decimals(values: np.ndarray) -> int:
     """Enough to show four digits of the largest; or, of availabilities, three of the largest distance from 1."""
-    finite = [value for value in values if math.isfinite(value)]
-    if all(value.is_integer() for value in finite):
+    if (values == values.round()).all():
         return 0
-    if min(finite) > 0.9 and max(finite) <= 1:
-        return decimals(1 - min(finite), 3)
-    return decimals(max(map(abs, finite)))
+    if values.min() > 0.9 and values.max() <= 1:
+        return decimals(1 - values.min(), 3)
+    return decimals(np.abs(values).max())

@@ -110,6 +110,11 @@ def _with_rows(sheet: str, table: pd.DataFrame, formats: list[Any], declared: De
         is_word = getattr(declaration_of(values.name, declared), "kind", None) == "word"
         if values.dtype.kind == "M":
             values = (values.dt.tz_localize(None) - EXCELS_DAY_ZERO) / pd.Timedelta(days=1)
+        if values.dtype == float:  # the longest columns, to the 15 digits that Excel keeps
+            return [
+                f"<c{style}><v>{value:.15g}</v></c>" if math.isfinite(value) else EMPTY_CELL
+                for value in values.tolist()
+            ]
         pairs = zip(values.tolist(), values.isna(), strict=True)
         return [EMPTY_CELL if absent else _cell(value, style, is_word) for value, absent in pairs]
 

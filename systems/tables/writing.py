@@ -15,7 +15,9 @@ def distinct(column: pd.Series) -> tuple[pd.Series, np.ndarray]:
     is_mixed = column.dtype == object and pd.api.types.infer_dtype(column) != "string"  # 1 equals True; lists no hash
     if is_mixed:
         return column, np.arange(len(column))
-    codes, values = column.factorize(use_na_sentinel=False)
+    codes, values = column.factorize()
+    if (codes < 0).any():  # the slower way, which counts an empty cell as a value
+        codes, values = column.factorize(use_na_sentinel=False)
     return pd.Series(values, name=column.name, dtype=column.dtype), codes
 
 
@@ -47,6 +49,9 @@ def write_csv(frame: pd.DataFrame, path: Path, decimal_mark: str = ".") -> None:
         return str(value).replace(".", decimal_mark) if isinstance(value, float) else quoted(value)
 
     def cells(values: pd.Series, _: int) -> list[str]:
+        if values.dtype == float:  # the longest columns, in one pass
+            numbers = " ".join(map(repr, values.tolist())).replace("nan", "").replace(".", decimal_mark)
+            return numbers.split(" ")
         known = values.astype(str) if values.dtype.kind == "M" else values
         return ["" if absent else cell(value) for value, absent in zip(known.tolist(), values.isna(), strict=True)]
 
