@@ -10,7 +10,7 @@ from typing import Any
 from ..account import Account
 from ..errors import Fault, as_warning
 from ..messages import Message, plural, some_names
-from .headers import NAMES_LISTED, Basis, Match, Vocabulary, nearest_header
+from .headers import NAMES_LISTED, Basis, Match, Vocabulary, is_prose, nearest_header
 from .schema import Column, Table
 from .sheet import Sheet, is_empty
 from .sources import Origin, Sources, nearest_name, stem
@@ -18,21 +18,6 @@ from .text import as_text, bare_word
 
 ASSUMED = "assumed"  # the column in which an importer names the cells of a row that are guesses
 _MOST_ASSUMED = 10  # names quoted from it
-# Headers, files and sheets that hold prose, and cannot be a column or table of ours under another name.
-_PROSE = {"note", "notes", "remark", "remarks", "comment", "comments", "description", "address", "readme", "license"}
-_PROSE |= {"nota", "notas", "obs", "observacao", "observacoes", "comentario", "comentarios", "descricao", "endereco"}
-_PROSE |= {
-    "instructions",
-    "requirements",
-    "instrucoes",
-    "leiame",
-    "leia_me",
-    "capa",
-    "read_me",
-    "cover",
-    "about",
-    "sobre",
-}
 
 
 def _listed(names: Iterable[object]) -> Message:
@@ -41,7 +26,7 @@ def _listed(names: Iterable[object]) -> Message:
 
 def _is_own(name: str) -> bool:
     """Whether a header, file or sheet is plainly the user's own: prose, or marked by a leading underscore."""
-    return name.startswith("_") or bare_word(stem(name)) in _PROSE
+    return name.startswith("_") or is_prose(stem(name))
 
 
 def unread_columns(sheet: Sheet, matches: Mapping[Column, Match]) -> dict[str, Sequence[Any]]:

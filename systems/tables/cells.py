@@ -318,9 +318,11 @@ def _translations(given: _Cells) -> dict[str, str]:
 
 def _text(cell: Any) -> str:
     """A cell's text, unless it is only what a spreadsheet shows in place of a value."""
+    if not isinstance(cell, str):
+        return as_text(cell)
     if isinstance(cell, Unreadable):
         raise _BadCell("is neither text nor a number. If a spreadsheet made it a date, format the column as text.")
-    text = tidy(as_text(cell))
+    text = tidy(cell)
     if text == NO_RESULT:
         raise _BadCell("is a formula without its result. Open the workbook in a spreadsheet, recalculate, and save it.")
     if _SPREADSHEET_ERROR.fullmatch(text):
@@ -339,7 +341,9 @@ def _word(cell: Any, column: Column, translations: Mapping[str, str]) -> str | b
         if bare_word(text) not in _TRUTH:
             raise _BadCell("must be yes or no.")
         return _TRUTH[bare_word(text)]
-    word = as_word(text)
-    if isinstance(column.kind, tuple) and word not in column.kind:
-        raise _UnknownWord(word, column.kind)
-    return word
+    if not isinstance(column.kind, tuple):
+        return as_word(text)
+    for word in (as_word(text), bare_word(text)):
+        if word in column.kind:
+            return word
+    raise _UnknownWord(as_word(text), column.kind)

@@ -18,6 +18,7 @@ from .text import unprotect
 _SEPARATORS = ",;\t|"
 _WHOLE_LINE = "\x1f"  # the separator of a file with one column: a character that nobody types
 _END = "\0"  # which decoded text never holds
+_FENCE = "```"  # around a table that was copied from Markdown
 _BLOCK = 65536  # characters that are split into lines at a time
 _POINT: dict[str, Point] = {",": "certain", ";": "doubtful"}  # semicolons usually go with decimal commas
 
@@ -33,6 +34,8 @@ class _Body(NamedTuple):
 def from_delimited(text: str, file: str, vocabulary: Vocabulary) -> Sheet:
     """The cells of a table's text. The separator and the header's row are those that fit the `vocabulary` best."""
     table = vocabulary.table.name
+    if text.startswith(_FENCE):
+        text = text.rstrip().removesuffix(_FENCE)
     separator, header_index = _layout(text, file, vocabulary)
     check_length(text.count("\n", 0, -1) - header_index, file, table)
     rows = _rows(text, separator, file, table)

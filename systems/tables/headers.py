@@ -16,6 +16,21 @@ from .units import conversion, parse_unit, split_header, split_name
 EXTRA = "extra"  # the key of `system.columns.TABLE` that lists the user's own columns
 LONGEST_HEADER = 200  # characters
 NAMES_LISTED = 30  # of the headers, sheets or files that were found
+# Headers, files and sheets that hold prose, and cannot be a column or table of ours under another name.
+_PROSE = {"note", "notes", "remark", "remarks", "comment", "comments", "description", "address", "readme", "license"}
+_PROSE |= {"nota", "notas", "obs", "observacao", "observacoes", "comentario", "comentarios", "descricao", "endereco"}
+_PROSE |= {
+    "instructions",
+    "requirements",
+    "instrucoes",
+    "leiame",
+    "leia_me",
+    "capa",
+    "read_me",
+    "cover",
+    "about",
+    "sobre",
+}
 
 
 class Basis(IntEnum):
@@ -99,7 +114,7 @@ class Vocabulary:
     def _undeclared(self, header: str, place: int) -> dict[Column, Match]:
         """A header of a table that reads all of its columns, such as one with a load curve for each area."""
         others = self.table.others
-        if not header or others is None or bare_word(header) in self.extra:
+        if not header or others is None or is_prose(header) or bare_word(header) in self.extra:
             return {}
         name, unit = split_header(header)
         stated = parse_unit(unit)
@@ -210,6 +225,11 @@ def nearest_header(column: Column, headers: Iterable[str], cutoff: float) -> str
         if differ_at_the_end(word, column.name) or word in column.also_called:
             return header
     return None
+
+
+def is_prose(name: str) -> bool:
+    """Whether a header, or the name of a file or sheet, is one that people give to their notes."""
+    return bare_word(name) in _PROSE
 
 
 def differ_at_the_end(one: str, other: str) -> bool:

@@ -30,6 +30,7 @@ def take_units_row(sheet: Sheet, vocabulary: Vocabulary) -> None:
     index, row = next(((index, row) for index, row in enumerate(rows) if not all(map(is_empty, row))), (0, []))
     header = list(sheet.header)
     has_unit = False
+    has_id = False
     for place, cell in enumerate(row):
         text = tidy(as_text(cell))
         unit = text.strip("()[] ")
@@ -37,13 +38,17 @@ def take_units_row(sheet: Sheet, vocabulary: Vocabulary) -> None:
         with_unit = name if split_header(name)[1] else f"{name} ({unit})"
         meanings = vocabulary.meanings(name) or vocabulary.meanings(with_unit)
         column = next(iter(meanings), vocabulary.table.others)
-        if not name or not unit.strip("-–—") or column is None or not column.numeric:
+        if not name or not unit.strip("-–—") or column is None:
+            continue
+        if not column.numeric:
+            has_id = True
             continue
         if not isinstance(cell, str) or readings(text):
             return
         has_unit = has_unit or (parse_unit(unit) is not None and not unit.isdigit())
         header[place] = with_unit
-    if has_unit:
+    only_words_under_numbers = header != sheet.header and not has_id and len(header) > 1
+    if has_unit or (only_words_under_numbers and any(c.required and c.kind is str for c in vocabulary.table.columns)):
         message = Message("is left out, since it states units and holds no data.")
         sheet.warnings.append(Fault(message, sheet.file, table=vocabulary.table.name, row=int(sheet.lines[index])))
         sheet.header = header

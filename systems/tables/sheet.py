@@ -136,7 +136,10 @@ def joined_text(cells: Sequence[Any]) -> str:
     """The text of a column in one string, which one scan can search."""
     if isinstance(cells, Packed):
         return cells.text
-    return JOINT.join([cell for cell in cells if isinstance(cell, str)])
+    kinds = set(map(type, cells))
+    if kinds <= {int, float}:
+        return ""
+    return JOINT.join(cells if kinds == {str} else [cell for cell in cells if isinstance(cell, str)])
 
 
 def check_length(rows: int, file: str | None, table: str) -> None:

@@ -15,7 +15,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_INVISIBLE = str.maketrans("\N{NO-BREAK SPACE}", " ", "\ufeff\u200b\u200e\u200f\u2060")  # those have no width
 _FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")  # apostrophes count, so that adding one can always be undone
 _DOS_END_OF_FILE = "\x1a"
 _SAMPLE_BYTES = 400  # enough to tell UTF-16 without a byte-order mark
@@ -63,7 +63,7 @@ def looks_garbled(data: bytes) -> bool:
 
 
 def tidy(text: str) -> str:
-    """Without the differences that nobody can see: spaces around it, and how its accents are composed."""
+    """Without the differences that nobody can see: spaces around it, their kind, and how its accents are composed."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     return text.strip()

@@ -9,7 +9,7 @@ from ..settings import HOURS_PER_YEAR
 from .schema import Column
 from .text import bare_word
 
-_BRACKETS = re.compile(r"(?P<name>.+?)[\s_]*[(\[](?P<unit>[^()\[\]]*)[)\]]\s*", re.DOTALL)
+_BRACKETS = re.compile(r"(?P<name>.+?)[\s_]*[(\[\uff08](?P<unit>[^()\[\]]*)[)\]\uff09]\s*", re.DOTALL)  # or full-width
 
 
 class Unit(NamedTuple):

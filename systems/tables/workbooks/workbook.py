@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import Fault, InputError
-from ..headers import Vocabulary
+from ..headers import Vocabulary, is_prose
 from ..sheet import TITLE_ROWS, Sheet, check_length, plain
 from ..text import as_text
 from . import ods, xls, xlsx
@@ -90,8 +90,10 @@ class Workbook:
             return False
 
     def only_sheet(self) -> str | None:
-        """The name of the one sheet that there is, not counting empty and hidden ones. None if there are more."""
-        names = self.names if len(self.names) == 1 else [name for name in self._visible if not self.is_empty(name)]
+        """The name of the one sheet that there is, but for notes and empty or hidden sheets. None if there are more."""
+        names = self.names
+        if len(names) > 1:
+            names = [name for name in self._visible if not is_prose(name) and not self.is_empty(name)]
         return names[0] if len(names) == 1 else None
 
     def sheet(self, name: str, vocabulary: Vocabulary) -> Sheet:

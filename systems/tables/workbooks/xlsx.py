@@ -66,10 +66,10 @@ def _with_errors_as_text(xml: bytes, asks_recalculation: bool) -> bytes:
         return b'<c%s t="str"><v>%s</v></c>' % (re.sub(rb'\st="\w*"', b"", attributes), NO_RESULT.encode())
 
     xml = xml.replace(b' t="e"', b' t="str"')
-    if re.search(rb"<f[\s/>]", xml):
+    if b"<f" in xml:
         xml = _FORMULA_CELL.sub(marked, xml)
     # Some versions of calamine read a shared string that has no number as the workbook's first string.
-    return xml.replace(b' t="s"><v/>', b">").replace(b' t="s"><v></v>', b">")
+    return re.sub(rb' t="s"><v(?: ?/>|></v>)', b">", xml)
 
 
 def _column_number(letters: bytes) -> int:
@@ -82,10 +82,11 @@ def _column_number(letters: bytes) -> int:
 
 def _span(xml: bytes) -> int:
     """How many cells the sheet spans, if that is anywhere near the limit. Cells with only a format do not count."""
-    far_columns = set(re.findall(rb' r="([A-Z]{2,9})\d+"[^<>/]*>', xml))
+    reference = b'<c r="' if b'<c r="' in xml else b' r="'  # the first is the usual, and quicker to find
+    far_columns = set(re.findall(rb'%s([A-Z]{2,9})\d+"[^<>/]*>' % reference, xml))
     width = max(map(_column_number, far_columns or {b"Z"}))
     digits = len(str(MOST_CELLS // width))
-    far_rows = re.findall(rb' r="[A-Z]+(\d{%d,12})"[^<>/]*>' % digits, xml)
+    far_rows = re.findall(rb'%s[A-Z]+(\d{%d,12})"[^<>/]*>' % (reference, digits), xml)
     return width * max(map(int, far_rows), default=0)
 
 

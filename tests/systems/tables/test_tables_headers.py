@@ -147,6 +147,8 @@ def test_units_are_converted_or_refused(name, unit, header, cell, value, tmp_pat
     [
         ("station,Carga (pico)\na,2", [2], "states 'pico', which is not converted"),
         ("station,Load,count\n-,(kW),pcs\na,2000,1", [2], "row 2: is left out, since it states units"),
+        ("station,load_mw\n,avg.\na,2", [2], "row 2: is left out, since it states units"),
+        ("```csv\nstation,load_mw\na,2\n```\n", [2], None),
         ("station;load_mw\na;1,5\nb;2\nTOTAL;3,5", [1.5, 2], "row 4 = 'TOTAL': is left out"),
         ("station,load_mw\nTotal geral,99\na,1\nb,2", [1, 2], "row 2 = 'Total geral'"),
         ("station,load_mw\na,1\nb,2\nNorte Total,3\nc,4\nd,5\nSul Total,9", [1, 2, 4, 5], "'Norte Total'"),
@@ -164,7 +166,7 @@ def test_rows_that_are_no_data(read, text, loads, words):
 
 def test_a_lone_sheet_serves_the_one_table_needed(tmp_path):
     cells = [["station", "load_mw"], ["a", 1]]
-    write_xlsx(tmp_path / "one.xlsx", {"Planilha1": cells, "Planilha2": []})
+    write_xlsx(tmp_path / "one.xlsx", {"Planilha1": cells, "Planilha2": [], "Leia-me": [["Notas"]]})
     assert len(read_tables([STATIONS, TIES], {"tables": "one.xlsx"}, tmp_path)["stations"]) == 1
     write_xlsx(tmp_path / "two.xlsx", {"2025": cells, "2026": cells})
     with pytest.raises(InputError, match="The sheets found are '2025', '2026'"):
