@@ -19,40 +19,44 @@ from .units import parse_unit, split_header
 _TOTALS = {"total", "totals", "totais", "subtotal", "sub_total", "grand_total", "total_geral", "sum", "soma"}
 _TOTALS |= {"somatorio", "soma_total"}
 _MEANS = {"mean", "average", "media"}
-_ROWS_AT_THE_END = 5  # where any label is looked for; further up, only those that hold "total"
+_DASHES = "-–—"  # which stand for no unit
+_ROWS_SEARCHED = 5  # at the top for units, and at the end for any label; elsewhere only "total" is looked for
 _ROUNDING = 0.005  # by which a total may differ from the sum of its rows
 _FEWEST_UNLABELED = 3  # rows whose sum is more than chance
 
 
 def take_units_row(sheet: Sheet, vocabulary: Vocabulary) -> None:
-    """If the row under the header states units, move them into the header, in brackets."""
-    rows = map(sheet.row, range(min(len(sheet.lines), _ROWS_AT_THE_END)))
-    index, row = next(((index, row) for index, row in enumerate(rows) if not all(map(is_empty, row))), (0, []))
-    header = list(sheet.header)
-    has_unit = False
+    """If the row under the header states units, move them into the header, in brackets.
+
+    Such a row has words where numbers belong, and no number. One of them is a known unit, or else the row has no id.
+    """
+    first_rows = range(min(len(sheet.lines), _ROWS_SEARCHED))
+    index = next((index for index in first_rows if not all(map(is_empty, sheet.row(index)))), None)
+    if index is None:
+        return
+    units = {}
     has_id = False
-    for place, cell in enumerate(row):
-        text = tidy(as_text(cell))
-        unit = text.strip("()[] ")
-        name = sheet.header[place]
-        with_unit = name if split_header(name)[1] else f"{name} ({unit})"
-        meanings = vocabulary.meanings(name) or vocabulary.meanings(with_unit)
+    for place, (name, cell) in enumerate(zip(sheet.header, sheet.row(index), strict=True)):
+        unit = tidy(as_text(cell)).strip("()[] ").strip(_DASHES)
+        meanings = vocabulary.meanings(name) or vocabulary.meanings(f"{name} ({unit})")
         column = next(iter(meanings), vocabulary.table.others)
-        if not name or not unit.strip("-–—") or column is None:
+        if not name or column is None or is_empty(cell):
             continue
         if not column.numeric:
-            has_id = True
-            continue
-        if not isinstance(cell, str) or readings(text):
+            has_id = has_id or bool(unit)
+        elif _numbers(cell) or _numbers(unit):
             return
-        has_unit = has_unit or (parse_unit(unit) is not None and not unit.isdigit())
-        header[place] = with_unit
-    only_words_under_numbers = header != sheet.header and not has_id and len(header) > 1
-    if has_unit or (only_words_under_numbers and any(c.required and c.kind is str for c in vocabulary.table.columns)):
-        message = Message("is left out, since it states units and holds no data.")
-        sheet.warnings.append(Fault(message, sheet.file, table=vocabulary.table.name, row=int(sheet.lines[index])))
-        sheet.header = header
-        sheet.drop([index])
+        else:
+            units[place] = unit
+    needs_id = any(column.required and column.kind is str for column in vocabulary.table.columns)
+    if not any(map(parse_unit, units.values())) and not (units and needs_id and not has_id):
+        return
+    for place, unit in units.items():
+        if unit and not split_header(sheet.header[place])[1]:
+            sheet.header[place] += f" ({unit})"
+    message = Message("is left out, since it states units and holds no data.")
+    sheet.warnings.append(Fault(message, sheet.file, table=vocabulary.table.name, row=int(sheet.lines[index])))
+    sheet.drop([index])
 
 
 def keep_data_rows(sheet: Sheet, table: str, matches: Mapping[Column, Match]) -> None:
@@ -166,7 +170,7 @@ def _check_unlabeled_total(sheet: Sheet, table: str, matches: Mapping[Column, Ma
 def _labels(sheet: Sheet, numeric: Sequence[int]) -> dict[int, tuple[int, str]]:
     """The column place and text of the label of each row that may be one of totals, by row index, in order."""
     count = len(sheet.lines)
-    rows = set(range(max(count - _ROWS_AT_THE_END, 0), count))
+    rows = set(range(max(count - _ROWS_SEARCHED, 0), count))
     for place, cells in enumerate(sheet.columns):
         text = joined_text(cells) if place == 0 or place not in numeric else ""
         if "ota" in text or "OTA" in text:  # "total" in any case, without the cost of lowering all the text
