@@ -83,7 +83,7 @@ def _rescored_otherwise(problem: PlanningProblem, finalists: Finalists, proven: 
         same_objectives = np.isclose(searched, afresh, rtol=AGREEMENT, atol=ROUNDING * scale).all()
         if same_objectives and (broken or not misses(problem, scored)):
             continue
-        if not np.array_equal(problem.encode(scored.plan), x):
+        if not np.array_equal(problem.encode(problem.decode(x)), x):
             slip = Message(
                 "The decode of {question} gives a plan that its encode turns into other genes, with other figures. "
                 "Each must undo the other.",
