@@ -124,6 +124,7 @@ def update(code: str, name: str, texts: list[Text], files: dict[str, Catalog]) -
     every = [entry for file in files.values() for entry in file] + own
     known = {entry.id: entry for entry in every if entry.id and not entry.context and _is_translated(entry.string)}
     fresh = Catalog(locale=LOCALES[code])
+    fresh.mime_headers = [("Plural-Forms", "nplurals=2; plural=(n != 1);")]  # as in HEADER; Babel may count three
     for text in texts:
         empty = "" if isinstance(text, str) else ("", "")
         entry = fresh.add(text, known[text].string if text in known else empty)

@@ -16,7 +16,7 @@ from ..systems.tables.template import write_template
 from .file import BUNDLED, bundled, read_document
 
 STUDY = "study.toml"
-WORKBOOK = "tables.xlsx"
+WORKBOOK = "system.xlsx"  # not tables.xlsx, which a result in the same folder has
 
 
 def copy_study(
@@ -28,7 +28,7 @@ def copy_study(
         name: The bundled study.
         folder: Where to write. It is made if need be.
         force: Whether to overwrite files that exist.
-        workbook: Whether to write all the tables as one workbook, `tables.xlsx`, and not as the study has them.
+        workbook: Whether to write all the tables as one workbook, `system.xlsx`, and not as the study has them.
         language: `en` or `pt`: the language of the workbook, and of the copy's reports.
 
     Returns:

@@ -9,11 +9,23 @@ from .messages import Message
 
 SHOWN = 25  # faults in one message; the error keeps all of them
 LONGEST_VALUE = 80  # characters of a wrong value that are quoted
+_NAMES_COMPARED = 5000  # in looking for the nearest to an unknown one, which is slow
+_CHOICES_SHOWN = 20
 
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing that is wrong, with as much of its place as is known."""
+    """One thing that is wrong, with as much of its place as is known.
+
+    Attributes:
+        message: What is wrong and what to do, worded to follow the place: "must be at least 0."
+        file: The file's path.
+        key: The dotted key of a study file.
+        table: The table's name.
+        row: The row, as its author sees it numbered.
+        column: The column's name.
+        value: The value that is wrong.
+    """
 
     message: str
     file: str | None = None
@@ -78,13 +90,15 @@ def refuse(faults: Iterable[Fault]) -> None:
 
 def suggest(word: object, known: Iterable[str]) -> str:
     """The cure for an unknown name: the nearest known one, or else the choices."""
-    names = list(dict.fromkeys(islice(known, 5000)))
+    names = list(dict.fromkeys(islice(known, _NAMES_COMPARED)))
     if near := get_close_matches(str(word), names, n=1):
         return f"Did you mean {near[0]!r}?"
     if not names:
         return "There are none to choose from, so take it out."
-    return f"Choose from {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}."
+    more = ", ..." if len(names) > _CHOICES_SHOWN else ""
+    return f"Choose from {', '.join(names[:_CHOICES_SHOWN])}{more}."
 
 
 def missing_extra(extra: str, purpose: str) -> InputError:
+    """The error for an optional dependency that is not installed. `purpose` is what needs it."""
     return InputError(f"{purpose} needs the {extra} extra. In relplan's folder, run: pip install '.[{extra}]'")

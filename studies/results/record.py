@@ -15,6 +15,7 @@ from ... import __version__
 from ...problems.base import PlanningProblem
 from ...problems.scenarios import ScenarioProblem, as_written
 from ...systems.tables import Rows
+from ...systems.tables.text import distinct_headers
 from ..file import Outline
 from .result import Result
 from .saving import plain
@@ -87,7 +88,9 @@ def shown_source(table: Any) -> Any:
         return table
     if len(table) > LONGEST_INLINE:
         return f"{len(table):,} rows, given inline"
-    return table.to_dict("records") if isinstance(table, pd.DataFrame) else table
+    if isinstance(table, pd.DataFrame):
+        return table.set_axis(distinct_headers(map(str, table.columns)), axis="columns").to_dict("records")
+    return table
 
 
 def digest(tables: Mapping[str, Rows]) -> str:

@@ -14,7 +14,7 @@ from .headers import NAMES_LISTED, Basis, Match, Vocabulary, is_prose, nearest_h
 from .schema import Column, Table
 from .sheet import Sheet, is_empty
 from .sources import Origin, Sources, nearest_name, stem
-from .text import as_text, bare_word
+from .text import as_text, bare_word, distinct_headers
 
 ASSUMED = "assumed"  # the column in which an importer names the cells of a row that are guesses
 _MOST_ASSUMED = 10  # names quoted from it
@@ -32,11 +32,11 @@ def _is_own(name: str) -> bool:
 def unread_columns(sheet: Sheet, matches: Mapping[Column, Match]) -> dict[str, Sequence[Any]]:
     """The cells under each header that was not read. A repeated header gets a number."""
     taken = {match.place for match in matches.values()}
-    unread: dict[str, Sequence[Any]] = {}
-    for place, header in enumerate(sheet.header):
-        if header and header != ASSUMED and place not in taken:
-            unread[f"{header} ({place + 1})" if header in unread else header] = sheet.columns[place]
-    return unread
+    return {
+        header: sheet.columns[place]
+        for place, header in enumerate(distinct_headers(sheet.header))
+        if sheet.header[place] not in ("", ASSUMED) and place not in taken
+    }
 
 
 def record_table(account: Account, table: Table, origin: Origin, count: int) -> None:

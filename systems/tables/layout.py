@@ -49,7 +49,8 @@ def take_units_row(sheet: Sheet, vocabulary: Vocabulary) -> None:
         else:
             units[place] = unit
     needs_id = any(column.required and column.kind is str for column in vocabulary.table.columns)
-    if not any(map(parse_unit, units.values())) and not (units and needs_id and not has_id):
+    cannot_be_data = not has_id and (needs_id or not any(units.values()))
+    if not units or not (cannot_be_data or any(map(parse_unit, units.values()))):
         return
     for place, unit in units.items():
         if unit and not split_header(sheet.header[place])[1]:

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 from ..errors import Fault, InputError
@@ -90,6 +91,16 @@ def as_text(cell: str | int | float) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return str(cell)
+
+
+def distinct_headers(headers: Iterable[str]) -> list[str]:
+    """The headers, with its column's number after each that repeats an earlier one: "notes", "notes (5)"."""
+    distinct: dict[str, None] = {}
+    for number, header in enumerate(headers, start=1):
+        while header in distinct:
+            header = f"{header} ({number})"
+        distinct[header] = None
+    return list(distinct)
 
 
 def protect(cell: object) -> object:

@@ -24,12 +24,12 @@ def test_the_copy_has_the_same_tables_and_settings(name, language, tmp_path):
     assert [warning for rows in tables.values() for warning in rows.warnings] == []
     kept = {key: value for key, value in original["system"].items() if key not in tables}
     assert copy.pop("language", "en") == language
-    assert copy == original | {"system": kept | {"tables": "tables.xlsx"}}
+    assert copy == original | {"system": kept | {"tables": "system.xlsx"}}
 
 
 def test_headers_have_notes_and_fixed_words_have_lists(tmp_path):
     copy_study("spares-60", tmp_path, workbook=True, language="pt-BR")
-    sheet = openpyxl.load_workbook(tmp_path / "tables.xlsx")["Transformadores"]
+    sheet = openpyxl.load_workbook(tmp_path / "system.xlsx")["Transformadores"]
     assert sheet["A1"].value == "Carga (MW)"
     assert sheet["A1"].comment.text.startswith("load_mw\nA carga média")
     assert all(header.comment for header in sheet[1])
@@ -37,7 +37,7 @@ def test_headers_have_notes_and_fixed_words_have_lists(tmp_path):
 
 
 def test_a_workbook_is_not_overwritten(tmp_path):
-    (tmp_path / "tables.xlsx").write_text("mine")
+    (tmp_path / "system.xlsx").write_text("mine")
     with pytest.raises(InputError, match="exists already"):
         copy_study("spares-60", tmp_path, workbook=True)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]

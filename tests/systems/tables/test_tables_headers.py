@@ -5,6 +5,7 @@ import pytest
 
 from made_up.inputs import write_xlsx
 from relplan.problems.questions import QUESTIONS, problem_class
+from relplan.studies.results.record import shown_source
 from relplan.systems.account import Account
 from relplan.systems.errors import InputError
 from relplan.systems.tables import Column, Table, read_tables
@@ -178,3 +179,9 @@ def test_the_users_own_columns_are_kept_as_text(tmp_path):
     frame = pd.DataFrame(cells, columns=["station", "load_mw", "asset", "seen", "seen"])
     rows = read_tables([STATIONS], {"stations": frame}, tmp_path)["stations"]
     assert rows.extra.to_dict("list") == {"asset": ["70", "8.5"], "seen": ["2020-01-31", ""], "seen (5)": ["x", "y"]}
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_frame_with_dates_and_repeated_names_is_recorded_whole():
+    frame = pd.DataFrame([[60, 7.5, pd.Timestamp("2020-01-31"), "x"]], columns=["count", "load_mw", "seen", "seen"])
+    assert list(shown_source(frame)[0]) == ["count", "load_mw", "seen", "seen (4)"]
