@@ -5,7 +5,8 @@ from .heuristics.annealing import DepthFirstAnnealing
 from .heuristics.clonal import ClonalSelection
 from .heuristics.evolution import EvolutionStrategy
 from .heuristics.hybrid import HybridGA
-from .heuristics.search import Scored, Search
+from .heuristics.scored import Ranking, Scored
+from .heuristics.search import Request, Search
 from .outcome import Budget, Found
 
 __all__ = [
@@ -16,6 +17,8 @@ __all__ = [
     "Found",
     "HybridGA",
     "Proof",
+    "Ranking",
+    "Request",
     "Scored",
     "Search",
 ]

@@ -98,9 +98,9 @@ class _Baseline(_Stock):
         if ledger is None or isinstance(self.termination, _Settled):
             super().next()
             return
-        scored, bests = ledger.evaluations, len(ledger.history)
+        scored, bests = ledger.evaluations, ledger.improvements
         super().next()
-        stale = len(ledger.history) == bests and ledger.evaluations - scored < 0.7 * self.pop_size
+        stale = ledger.improvements == bests and ledger.evaluations - scored < 0.7 * self.pop_size
         self._stale = self._stale + 1 if stale else 0
         if self._stale == STALE:
             self._stale, self.is_initialized = 0, False

@@ -1,0 +1,105 @@
+"""Tuned clonal selection: a few antibodies, each the head of a line of descent, with many clones each.
+
+In each generation:
+
+1. The antibodies are cloned by affinity, and each clone gets one or more of the question's moves.
+2. Where several clones of a line gained, their changes are pooled into one more clone.
+3. Each antibody gives way to its own best clone, so that the lines stay apart.
+4. A line that has long stopped gaining gives way to a heavily edited cross with the best plan.
+"""
+
+import numpy as np
+
+from ..scored import Scored
+from ..search import Request
+from .cloning import Cloning
+
+MOST_MOVES = 4  # of a clone
+HIGHEST_MUTATION_CHANCE = 0.7  # of each move after the first
+EDITING_MOVES = 2, 9  # from, and up to but not including
+
+
+class TunedClonal(Cloning):
+    """One run of the tuned form.
+
+    Attributes:
+        idle: For each line, the generations since it last gained.
+        clones: Those of the generation in hand.
+        lines: For each clone, the row of its antibody.
+        worn: The lines that this generation renews.
+    """
+
+    def begin(self) -> Request:
+        constructed = self.operators.construct(self.rng)
+        random_plans = self.operators.sample(self.size, self.rng)
+        return Request(self.with_starting_plans(constructed, random_plans), self._take_first_antibodies)
+
+    def _take_first_antibodies(self, plans: Scored) -> Request | None:
+        self.population = plans.best(self.size)
+        self.idle = np.zeros(len(self.population), dtype=int)
+        return self._clone_and_mutate()
+
+    def _clone_and_mutate(self) -> Request | None:
+        order = self.population.order()
+        self.population = self.population[order]
+        self.idle = self.idle[order] + 1
+        if not self.starts_generation():
+            return None
+        selected = self.population[: self.count_of(self.settings.selected)]
+        scale = self.search.affordable(self.batch_size) / self.batch_size
+        self.lines, affinities = self.clone(selected, scale)
+        further_move = np.minimum(self.mutation_chance(affinities), HIGHEST_MUTATION_CHANCE)
+        moves = np.minimum(self.rng.geometric(1 - further_move), MOST_MOVES)
+        clones = self.operators.neighbors(self.population.X[self.lines], self.rng, moves)
+        return Request(clones, self._pool_and_edit)
+
+    def _pool_and_edit(self, clones: Scored) -> Request | None:
+        self.clones = clones
+        self.pooled_lines, pooled = self._pooled()
+        past_lifespan = np.flatnonzero(self.idle > self.settings.lifespan)
+        worst_first = past_lifespan[past_lifespan > 0][::-1]  # the best line is never renewed
+        self.worn = worst_first[: self.count_of(self.settings.edited)]
+        if not len(pooled) and not len(self.worn):
+            return self._succeed(clones[:0])
+        return Request(self.operators.repair(np.vstack([pooled, self._edited()]), self.rng), self._succeed)
+
+    def _succeed(self, extra: Scored) -> Request | None:
+        """Each antibody gives way to its best clone, unless that is worse. `extra` has the pooled and edited plans."""
+        pooled = extra[: len(self.pooled_lines)]
+        edited = extra[len(self.pooled_lines) :]
+        clones = self.clones + pooled
+        order = clones.order()
+        lines, best_of_line = np.unique(np.concatenate([self.lines, self.pooled_lines])[order], return_index=True)
+        heirs = clones[order[best_of_line]]
+        antibodies = self.population[lines]
+        no_worse = ~antibodies.beats(heirs)
+        self.population = self.population.replaced(lines[no_worse], heirs[no_worse])
+        self.idle[lines[heirs.beats(antibodies)]] = 0
+        if len(self.worn):
+            self.population = self.population.replaced(self.worn, edited)
+            self.idle[self.worn] = 0
+        self.end_generation()
+        return self._clone_and_mutate()
+
+    def _pooled(self) -> tuple[np.ndarray, np.ndarray]:
+        """The lines in which several clones gained, and for each a plan with the changes of them all."""
+        gained = np.flatnonzero(self.clones.beats(self.population[self.lines]))
+        lines = np.flatnonzero(np.bincount(self.lines[gained]) > 1)
+        pooled = self.population.X[lines]
+        for plan, line in zip(pooled, lines, strict=True):
+            antibody = self.population.X[line]
+            clones = self.clones[gained[self.lines[gained] == line]]
+            for clone in clones.X[clones.order()]:
+                changed = np.flatnonzero(clone != antibody)
+                if np.array_equal(plan[changed], antibody[changed]):  # no better clone changed these genes
+                    plan[changed] = clone[changed]
+        return lines, pooled
+
+    def _edited(self) -> np.ndarray:
+        """Receptor editing: for each worn line, a cross with the best plan, shaken by several moves."""
+        worn = self.population.X[self.worn]
+        if not len(worn):
+            return worn
+        best = np.repeat(self.search.best.X, len(worn), axis=0)
+        crossed = self.operators.repair(self.operators.cross(best, worn, self.rng), self.rng)
+        return self.operators.neighbors(crossed, self.rng, self.rng.integers(*EDITING_MOVES, len(worn)))
