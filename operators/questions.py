@@ -54,6 +54,8 @@ def operators_for(problem: Problem) -> Operators:
     Raises:
         InputError: If `own_operators` is not a subclass of `Operators`.
     """
+    if given := getattr(problem, "track_operators", None):  # in a study, the track decides
+        return given
     # pymoo's wrappers, such as ConstraintsAsPenalty, have a problem's attributes without being of its class.
     own = getattr(problem, "own_operators", None)
     question = getattr(problem, "question", None)

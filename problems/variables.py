@@ -34,7 +34,7 @@ class Variables:
         elif problem.has_bounds():
             low, high = problem.xl, problem.xu
         else:
-            raise _NoBounds("The problem needs bounds, xl and xu, on its genes.")
+            raise InputError("The problem needs bounds, xl and xu, on its genes.")
         if not (np.abs([low, high]) <= WIDEST_GENE).all():
             raise InputError(f"The bounds of each variable must be finite, and within ±{WIDEST_GENE:,}.")
         self.low = np.ceil(low).astype(GENE)
@@ -65,10 +65,6 @@ class Variables:
         if self.named:
             plans = [[_gene(variable, plan[name]) for name, variable in self.named.items()] for plan in plans]
         return np.rint(np.asarray(plans, dtype=float)).astype(GENE)
-
-
-class _NoBounds(InputError, ValueError):
-    """Bad input, which a pymoo script may catch as a `ValueError`."""
 
 
 def _kind_of(vtype: Any) -> str:

@@ -128,6 +128,8 @@ class Found:
         tables: Tables for the result, by name.
         facts: Entries for the result's `run`.
         warnings: For the result.
+        work: What a search did beside its evaluations: its `repeats`, `constructions` and `repairs`, and the names
+            of the question's own operators that it used.
     """
 
     X: np.ndarray
@@ -140,3 +142,4 @@ class Found:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    work: dict[str, Any] = field(default_factory=dict)

@@ -45,6 +45,10 @@ class Solver(Settings):
     """A budget of plans scored. It replaces the solver's own stop."""
     seconds: Positive | None = None
     """A budget of time for the search. It replaces the solver's own stop."""
+    operators: str = "own"
+    """The track: `plain` gives a search only the genes' ranges, and `question` gives any the question's operators."""
+    start: Any = None
+    """Plans for a search to start from: one plan, a list of them, or the file of a saved result."""
 
 
 class ScenarioSettings(Settings):

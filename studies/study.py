@@ -15,6 +15,7 @@ from ..problems.base import Plan, PlanningProblem
 from ..problems.building import TableSource, build_problem, find_metric
 from ..problems.questions import problem_class
 from ..solvers import catalog
+from ..solvers.heuristics.tracks import Conditions
 from ..solvers.outcome import Budget
 from ..systems.errors import Fault, InputError, refuse, suggest
 from ..systems.settings import parse
@@ -22,6 +23,7 @@ from ..systems.signals import interruptible
 from . import file as study_file
 from .doubts import doubts, unused_method_keys, unused_solver_keys
 from .lab.benchmark import Benchmark, Solvers, benchmark
+from .lab.starts import starting_plans
 from .lab.sweep import Sweep, sweep
 from .parallel.cluster import sampling_on
 from .plans import GivenPlan, given_plan
@@ -180,7 +182,7 @@ class Study:
             parameters = self.solver_parameters(solver)
             baseline = self.problem.assess(self.outline.plan, detail=False)
             budget = Budget(section.evaluations, section.seconds)
-            found = catalog.solve(self.problem, solver, parameters, budget)
+            found = catalog.solve(self.problem, solver, parameters, budget, self._conditions)
             result = conclude(self.problem, found, baseline, budget)
         result.warnings += unused_solver_keys(self.outline, parameters, found.solver)
         result = self._recorded(result, started)
@@ -271,6 +273,7 @@ class Study:
         """The solver may yet be chosen by a flag, so here a parameter need only belong to one of them."""
         section = self.outline.solver
         catalog.entry(section.name)
+        self._conditions = Conditions(section.operators, starting_plans(section.start, self.folder))
         if section.model_extra:
             known = [key for name in catalog.SOLVERS for key in catalog.parameters_of(name, self.problem).model_fields]
             refuse(

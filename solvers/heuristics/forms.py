@@ -10,10 +10,14 @@ from ...operators.base import PlainOperators
 from ...problems.base import PlanningProblem
 from ...systems.errors import Fault, InputError
 from ...systems.settings import Amount, PositiveCount
+from .scored import Scored
 from .search import Request, Search
 
 Share = Annotated[Amount, Field(le=1)]
 Size = Annotated[PositiveCount, Field(le=100_000)]
+
+FRONT_GENERATIONS = 400  # without a budget
+NOISY_FRONT_GENERATIONS = 60
 
 
 class Form:
@@ -50,7 +54,7 @@ class PublishedForm(Form):
         refuse_published_front(search.parameters, problem.n_obj)
         self.knows_question = isinstance(problem, PlanningProblem) and not isinstance(self.operators, PlainOperators)
         if self.knows_question and problem.limits and search._given_operators is None:
-            self.operators = operators_for(problem.restated(limits={}))
+            self.operators = search.operator_passes.count(operators_for(problem.restated(limits={})))
 
     def idle_plan(self) -> np.ndarray:
         """The plan of doing nothing, as one row. Where only the genes' ranges are known, a random plan."""
@@ -72,6 +76,52 @@ class PublishedForm(Form):
         values = operators.xu[drawn] - low + 1
         X[plans, drawn] = low + (X[plans, drawn] - low + self.rng.integers(1, values)) % values
         return X
+
+
+class FrontForm(Form):
+    """A form for several objectives. The front itself is the search's `best_plans`.
+
+    Attributes:
+        generation: How many have been completed.
+        stood: Generations since the front last gained a plan.
+    """
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.generation = 0
+        self.stood = 0
+        self._improvements = 0
+
+    def first_plans(self, random_count: int) -> np.ndarray:
+        """The given plans, the construction, and so many random plans."""
+        return self.with_starting_plans(
+            self.operators.construct(self.rng), self.operators.sample(random_count, self.rng)
+        )
+
+    def setting(self, name: str, for_fronts: int) -> int:
+        """A parameter whose default is another for a front."""
+        return getattr(self.settings, name) if name in self.settings.model_fields_set else for_fronts
+
+    def has_ended(self, generations: int | None) -> bool:
+        """Count a generation, and say whether it was the last of so many, or the front has long stood."""
+        improvements = self.search.evaluation_cache.improvements
+        self.stood = 0 if improvements > self._improvements else self.stood + 1
+        self._improvements = improvements
+        self.generation += 1
+        # A large front gains a little for ever, so there is always a last generation.
+        generations = generations or (NOISY_FRONT_GENERATIONS if self.search._noisy else FRONT_GENERATIONS)
+        patience = self.settings.patience or max(generations // 4, 1)
+        return not self.search.budgeted and (self.generation > generations or self.stood >= patience)
+
+    def crossed_with_neighbors(self, plans: Scored, front: Scored) -> np.ndarray:
+        """Each plan crossed with one near it on a front, in the first objective. What suits one often suits both."""
+        order = np.argsort(front.F[:, 0], kind="stable")
+        places = np.searchsorted(front.F[order, 0], plans.F[:, 0])
+        reach = (len(front) + 1.0) ** self.rng.random(len(plans))  # log-uniform: mostly near, sometimes far
+        offsets = np.where(self.rng.random(len(plans)) < 0.5, reach, -reach).astype(int)
+        reflected = np.abs(len(front) - 1 - np.abs(len(front) - 1 - np.abs(places + offsets)))  # at either end
+        mates = order[np.minimum(reflected, len(front) - 1)]
+        return self.operators.cross(plans.X, front.X[mates], self.rng)
 
 
 def refuse_published_front(parameters: Any, objectives: int) -> None:

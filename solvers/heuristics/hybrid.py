@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from ...systems.errors import InputError
 from ...systems.settings import Count, PositiveCount, Settings
 from .forms import Form, Share
 from .scored import Scored
@@ -33,6 +34,8 @@ class HybridGA(Search):
 
     def begin(self) -> Request:
         """The first request: the construction and random plans."""
+        if self.problem.n_obj > 1:
+            raise InputError("HybridGA takes one objective. For a front, use EvolutionStrategy or NSGA-II.")
         return _HybridRun(self).begin()
 
 

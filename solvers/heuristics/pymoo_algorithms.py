@@ -17,16 +17,21 @@ from pymoo.operators.mutation.pm import PM
 from pymoo.operators.sampling.rnd import FloatRandomSampling
 
 from ...operators import adapters, operators_for
-from ...systems.settings import Amount, Positive, PositiveCount, Settings, parse
+from ...systems.settings import Positive, PositiveCount, Settings, parse
+from .forms import Share
 
-Share = Annotated[Amount, Field(le=1)]
 Size = Annotated[PositiveCount, Field(ge=4, le=10_000)]
 MATINGS = 4  # tries to fill a generation with distinct plans; pymoo's 100 would take seconds where there are few
 STALE = 10  # generations without a gain, and with many plans known already, after which a population has settled
+NEW_SHARE = 0.7  # of a generation, under which many of its plans count as known
 SHAKEN = 4  # genes of a particle, on average
+GENERATIONS = 300
+NOISY_GENERATIONS = 30
 
 
 class Generations(Settings):
+    """The parameters that all of these algorithms have."""
+
     population: Size = 100
     """Plans in a generation."""
     generations: PositiveCount | None = None
@@ -35,7 +40,7 @@ class Generations(Settings):
     """Generations without a better plan or front that end a run. By default a quarter of `generations`."""
 
 
-class _Stock(Algorithm):
+class _Fitted(Algorithm):
     """Comes before one of pymoo's algorithms among the bases, and equips it once the problem is known."""
 
     Parameters: ClassVar[type[Generations]] = Generations
@@ -46,6 +51,7 @@ class _Stock(Algorithm):
         self.termination: Any = _Settled(self.parameters.generations, self.parameters.patience)
 
     def _arguments(self) -> dict[str, Any]:
+        """The keywords of pymoo's class, from our parameters."""
         return {}
 
     def _equip(self) -> None:
@@ -53,18 +59,19 @@ class _Stock(Algorithm):
 
     def _setup(self, problem: Problem, **keywords: Any) -> None:
         self.operators = operators_for(problem)
-        self.repair = adapters.Repair(self.operators, self.random_state)
+        self.repair = adapters.Repair(self.random_state)
         self.initialization = Initialization(FloatRandomSampling(), self.repair)
         self._equip()
         super()._setup(problem, **keywords)
 
     def _breed(self, sampling: Any, crossover: Any, mutation: Any) -> None:
+        """Set the operators of a genetic algorithm, whose plans are repaired and then kept distinct."""
         distinct = {"repair": self.repair, "eliminate_duplicates": adapters.DuplicateElimination()}
         self.initialization = Initialization(sampling, **distinct)
         self.mating: Any = Mating(self.mating.selection, crossover, mutation, n_max_iterations=MATINGS, **distinct)
 
 
-class _ForFronts(_Stock):
+class _ForFronts(_Fitted):
     class Parameters(Generations):
         crossover: Share = 0.5
         """The share of offspring that come from two parents."""
@@ -72,9 +79,9 @@ class _ForFronts(_Stock):
         """The share of offspring that get the question's own moves."""
 
     def _equip(self) -> None:
-        crossover = adapters.Crossover(self.operators, self.parameters.crossover)
-        mutation = adapters.Mutation(self.operators, self.parameters.mutation)
-        self._breed(adapters.Sampling(self.operators), crossover, mutation)
+        crossover = adapters.Crossover(self.parameters.crossover)
+        mutation = adapters.Mutation(self.parameters.mutation)
+        self._breed(adapters.Sampling(), crossover, mutation)
 
 
 class NSGA2(_ForFronts, nsga2.NSGA2):
@@ -85,7 +92,7 @@ class SMSEMOA(_ForFronts, sms.SMSEMOA):
     """SMS-EMOA, with the question's construction, crossover and moves."""
 
 
-class _Baseline(_Stock):
+class _Baseline(_Fitted):
     """Under a study's budget, a population that has settled gives way to a fresh one.
 
     It would otherwise take minutes to spend the budget, since plans from the cache are not evaluations.
@@ -94,16 +101,20 @@ class _Baseline(_Stock):
     _stale = 0  # generations in a row
 
     def next(self) -> None:
-        ledger = getattr(self.problem, "ledger", None)
-        if ledger is None or isinstance(self.termination, _Settled):
+        """One generation."""
+        cache = getattr(self.problem, "evaluation_cache", None)
+        if cache is None or isinstance(self.termination, _Settled):
             super().next()
             return
-        scored, bests = ledger.evaluations, ledger.improvements
+        evaluations_before = cache.evaluations
+        improvements_before = cache.improvements
         super().next()
-        stale = ledger.improvements == bests and ledger.evaluations - scored < 0.7 * self.pop_size
-        self._stale = self._stale + 1 if stale else 0
+        mostly_known = cache.evaluations - evaluations_before < NEW_SHARE * self.pop_size
+        is_stale = mostly_known and cache.improvements == improvements_before
+        self._stale = self._stale + 1 if is_stale else 0
         if self._stale == STALE:
-            self._stale, self.is_initialized = 0, False
+            self._stale = 0
+            self.is_initialized = False  # pymoo then draws a first population again
 
 
 class GA(_Baseline, ga.GA):
@@ -145,19 +156,26 @@ class PSO(_Baseline, pso.PSO):
 
     def _arguments(self) -> dict[str, Any]:
         # A step must be able to span a gene's range, or rounding keeps a binary gene from ever changing.
-        weights = {"w": self.parameters.inertia} | dict.fromkeys(["c1", "c2"], self.parameters.attraction)
+        attraction = self.parameters.attraction
+        weights = {"w": self.parameters.inertia, "c1": attraction, "c2": attraction}
         return weights | {"adaptive": False, "max_velocity_rate": 1.0}
 
     def _infill(self) -> Population:
-        """Rounding undoes pymoo's own small shake. So a particle that lands on a known best has genes drawn anew."""
-        particles, rng = super()._infill(), self.random_state
-        landed = adapters.DuplicateElimination().do(particles, self.pop, return_indices=True)[2]
+        """Rounding undoes pymoo's own small shake. So a particle that lands on a known best is shaken harder."""
+        particles = super()._infill()
+        _, _, landed = adapters.DuplicateElimination().do(particles, self.pop, return_indices=True)
         if landed:
-            X, low, high = particles[landed].get("X"), self.operators.xl, self.operators.xu
-            shaken = rng.random(X.shape) * len(self.operators.free) < SHAKEN
-            particles[landed].set("X", np.where(shaken, rng.integers(low, high, X.shape, endpoint=True), X))
+            particles[landed].set("X", self._shaken(particles[landed].get("X")))
             self.repair(self.problem, particles[landed])
         return particles
+
+    def _shaken(self, X: np.ndarray) -> np.ndarray:
+        """A few genes are drawn anew. A swarm that was given the question's operators takes its moves instead."""
+        operators, rng = self.operators, self.random_state
+        if isinstance(self.initialization.sampling, adapters.Sampling):
+            return operators.move(operators.repair(X, rng), rng).astype(X.dtype)
+        is_drawn = rng.random(X.shape) * len(operators.free) < SHAKEN
+        return np.where(is_drawn, rng.integers(operators.xl, operators.xu, X.shape, endpoint=True), X)
 
 
 class _Settled(Termination):
@@ -165,13 +183,18 @@ class _Settled(Termination):
 
     def __init__(self, generations: int | None, patience: int | None) -> None:
         super().__init__()
-        self.generations, self.patience = generations, patience
-        self._best, self._since = b"", 0
+        self.generations = generations
+        self.patience = patience
+        self._best_scores = b""
+        self._best_since = 0  # the generation
 
     def _update(self, algorithm: Algorithm) -> float:
-        generations = self.generations or (30 if getattr(algorithm.problem, "noisy", False) else 300)
-        best = np.unique(np.hstack(algorithm.opt.get("F", "CV")), axis=0).tobytes()
-        if best != self._best:
-            self._best, self._since = best, algorithm.n_gen
-        waited = (algorithm.n_gen - self._since) / (self.patience or max(generations // 4, 1))
-        return max(algorithm.n_gen / generations, waited)
+        """How far along the run is. At 1 it ends."""
+        noisy = getattr(algorithm.problem, "noisy", False)
+        generations = self.generations or (NOISY_GENERATIONS if noisy else GENERATIONS)
+        patience = self.patience or max(generations // 4, 1)
+        best_scores = np.unique(np.hstack(algorithm.opt.get("F", "CV")), axis=0).tobytes()
+        if best_scores != self._best_scores:
+            self._best_scores = best_scores
+            self._best_since = algorithm.n_gen
+        return max(algorithm.n_gen / generations, (algorithm.n_gen - self._best_since) / patience)

@@ -1,108 +1,177 @@
-"""Running any pymoo algorithm on a problem, within a budget, and keeping the best that it saw."""
+"""Running any pymoo algorithm on a question, within a budget, and keeping the best that it saw."""
 
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager
 from copy import deepcopy
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.problem import Problem
-from pymoo.core.termination import Termination
+from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from ...evaluators import runtime
-from ...operators import Operators, operators_for
+from ...operators import equip
+from ...operators.passes import Passes
 from ...problems.base import PlanningProblem
+from ...systems.messages import Message
 from ..fronts import MOST_POINTS, MOST_SAMPLED, thinned
 from ..outcome import Budget, Found
 from .cache import EvaluationCache
+from .foreign import BudgetSpent, MeteredProblem, set_up
 from .search import Search
+from .starts import starting_genes
+from .tracks import Conditions
+
+ALMOST_DONE = 0.999  # pymoo ends a run at 1
 
 
-def run_algorithm(problem: PlanningProblem, algorithm: Algorithm, budget: Budget) -> Found:
-    algorithm = deepcopy(algorithm)
-    ends = {"termination": _WithinBudget(budget)} if budget.given else {}
-    seed = problem.spec.seed
-    if isinstance(algorithm, Search):
-        ledger = algorithm.setup(problem, seed=seed, **ends).ledger
-    else:
-        ledger = EvaluationCache(problem.restated(), budget.evaluations)
-        algorithm.setup(_Metered(ledger), seed=seed, **ends)
-    try:
-        while algorithm.has_next() and not (len(ledger.X) and budget.over()):
-            algorithm.next()
-            if isinstance(operators := getattr(algorithm, "operators", None), Operators):
-                algorithm.evaluator.n_eval += ledger.charge(operators)
-            _show(problem, ledger, budget)
-    except _Spent:
-        pass
-    except KeyboardInterrupt:
-        budget.interrupted = True
-    return findings(problem, ledger)
+def run_algorithm(
+    problem: PlanningProblem, algorithm: Algorithm, budget: Budget, conditions: Conditions | None = None
+) -> Found:
+    """Run a copy of an algorithm with the problem's seed.
 
+    Args:
+        problem: The question.
+        algorithm: One of ours, or any other of pymoo's kind.
+        budget: If it is given, it replaces the algorithm's own stop. Ctrl-C marks it and ends the run.
+        conditions: The track, and plans to start from.
 
-def findings(problem: PlanningProblem, ledger: EvaluationCache) -> Found:
-    sign = problem.declared[problem.objectives[0]].sign
-    history = [step._replace(value=sign * step.value) for step in ledger.history]
-    found = Found(ledger.X, evaluations=ledger.evaluations, history=history, fronts=ledger.fronts)
-    if problem.n_obj > 1:
-        ledger.note_front()
-        if len(found.X) > (most := MOST_SAMPLED if problem.noisy else MOST_POINTS):
-            found.X = found.X[thinned(ledger.F, most)]
-            found.warnings.append(f"The front has {len(ledger.X):,} plans. At most {most}, well spread, are reported.")
+    Returns:
+        The best plans among all that were scored, and a count of the work.
+    """
+    kind = _SearchRun if isinstance(algorithm, Search) else _ForeignRun
+    with _global_seed(problem.spec.seed):
+        run = kind(problem.restated(), algorithm, budget, conditions or Conditions())
+        cache = run.cache
+        try:
+            while run.algorithm.has_next() and not (len(cache.X) and budget.over()):
+                run.next_generation()
+                run.algorithm.evaluator.n_eval += cache.charge(run.operators)
+                _show_progress(cache, budget)
+        except BudgetSpent:
+            pass
+        except KeyboardInterrupt:
+            budget.interrupted = True
+    found = findings(problem, cache)
+    found.warnings += run.warnings
+    found.work = {
+        "repeats": cache.repeats,
+        "constructions": run.passes["construct"],
+        "repairs": run.passes["repair"],
+        "operators_used": [name for name, plans in run.passes.items() if plans],
+    }
     return found
 
 
-def _show(problem: PlanningProblem, ledger: EvaluationCache, budget: Budget) -> None:
-    shares = [ledger.evaluations / ledger.limit, budget.elapsed / (budget.seconds or np.inf)]
-    best = (
-        f"best {abs(ledger.F[0, 0]):,.7g}" if problem.n_obj == 1 and len(ledger.F) else f"{len(ledger.F)} on the front"
-    )
-    runtime.progress("Searching", max(shares) if budget.given else None, f"{ledger.evaluations:,} plans, {best}")
+def findings(problem: PlanningProblem, cache: EvaluationCache) -> Found:
+    """The best plans of a cache and their history. A large front is thinned, with a warning."""
+    sign = problem.declared[problem.objectives[0]].sign
+    history = [step._replace(value=sign * step.value) for step in cache.history]
+    found = Found(cache.X, evaluations=cache.evaluations, history=history, fronts=cache.fronts)
+    if problem.n_obj > 1:
+        cache.note_front()
+        most = MOST_SAMPLED if problem.noisy else MOST_POINTS
+        if len(cache.X) > most:
+            found.X = cache.X[thinned(cache.F, most)]
+            template = "The front has {plans:,} plans. At most {most}, well spread, are reported."
+            found.warnings.append(Message(template, plans=len(cache.X), most=most))
+    return found
 
 
-class _WithinBudget(Termination):
-    """Takes the place of the algorithm's own stop, and tells it how far along it is. The run ends elsewhere."""
+class _SearchRun:
+    """A `Search` keeps its own cache, and counts its own operators."""
+
+    def __init__(self, problem: PlanningProblem, search: Search, budget: Budget, conditions: Conditions) -> None:
+        search = deepcopy(search)
+        if conditions.track != "own":
+            search._given_operators = conditions.operators(problem) if conditions.track == "plain" else None
+        if conditions.start is not None:
+            search._given_start = conditions.start
+        termination = {"termination": _WithinBudget(budget)} if budget.given else {}
+        search.setup(problem, seed=problem.spec.seed, **termination)
+        self.algorithm = search
+        self.cache = search.evaluation_cache
+        self.operators = search.operators
+        self.passes = search.operator_passes
+        self.warnings = search.run_warnings
+
+    def next_generation(self) -> None:
+        self.algorithm.next()
+
+
+class _ForeignRun:
+    """Any other algorithm is given a problem that keeps the cache for it."""
+
+    def __init__(self, problem: PlanningProblem, algorithm: Algorithm, budget: Budget, conditions: Conditions) -> None:
+        self.cache = EvaluationCache(problem, budget.evaluations)
+        self.passes = Passes()
+        self.operators = self.passes.count(conditions.operators(problem))
+        self.starting_plans = starting_genes(problem, conditions.start)
+        self.warnings: list[str] = []
+        metered = MeteredProblem(self.cache, self.operators, repairs_options=conditions.track != "plain")
+        termination = _WithinBudget(budget) if budget.given else None
+        self.algorithm = set_up(algorithm, metered, problem.spec.seed, termination)
+        if conditions.track == "question":
+            equip(self.algorithm)
+        if problem.limits and not metered.n_ieq_constr:
+            template = "{solver} takes no constraints, so it saw the limits as a penalty."
+            self.warnings.append(Message(template, solver=type(algorithm).__name__))
+
+    def next_generation(self) -> None:
+        algorithm = self.algorithm
+        if len(self.cache.X) or not len(self.starting_plans):
+            algorithm.next()
+            return
+        self.cache.score(self.cache.open(self.starting_plans))
+        first = algorithm.ask()
+        if first is not None:  # the given plans take the last places, since constructed ones have the first
+            for member, x in zip(first[::-1], self.starting_plans, strict=False):
+                member.X = x.astype(member.X.dtype)
+            algorithm.evaluator.eval(algorithm.problem, first, skip_already_evaluated=False, algorithm=algorithm)
+        algorithm.tell(infills=first)
+
+
+class _WithinBudget(MaximumGenerationTermination):
+    """Takes the place of the algorithm's own stop, and tells it how far along it is. The run ends elsewhere.
+
+    It is a count of generations for the sake of algorithms, such as RVEA, that schedule their work by one.
+    """
 
     def __init__(self, budget: Budget) -> None:
-        super().__init__()
-        self.budget, self.n_max_evals = budget, budget.evaluations
+        super().__init__(n_max_gen=1 / (1 - ALMOST_DONE))
+        self.budget = budget
+        self.n_max_evals = budget.evaluations
 
     def _update(self, algorithm: Algorithm) -> float:
         if self.n_max_evals:
-            return min(algorithm.evaluator.n_eval / self.n_max_evals, 0.999)
-        return min(self.budget.elapsed / (self.budget.seconds or np.inf), 0.999)
+            share = algorithm.evaluator.n_eval / self.n_max_evals
+        else:
+            share = self.budget.elapsed / (self.budget.seconds or np.inf)
+        share = min(share, ALMOST_DONE)
+        if share > 0:
+            self.n_max_gen = algorithm.n_gen / share
+        return share
 
 
-class _Spent(Exception):
-    """The evaluations are used up, or the algorithm has long proposed nothing new."""
+@contextmanager
+def _global_seed(seed: int) -> Iterator[None]:
+    """Seed `np.random` and `random` for operators that draw from them, and then put the caller's states back."""
+    numpy_state: Any = np.random.get_state()
+    python_state = random.getstate()
+    np.random.seed(np.random.SeedSequence(seed).generate_state(1))
+    random.seed(seed)
+    try:
+        yield
+    finally:
+        np.random.set_state(numpy_state)
+        random.setstate(python_state)
 
 
-class _Metered(Problem):
-    """A problem as another author's algorithm sees it: the same, but every plan passes through the ledger."""
-
-    def __init__(self, ledger: EvaluationCache) -> None:
-        self.ledger, inner = ledger, ledger.problem
-        # Some of pymoo's algorithms divide by a gene's range. This much of one rounds back to the fixed value.
-        xu = np.maximum(inner.xu, inner.xl + 0.25)
-        super().__init__(inner.n_var, inner.n_obj, inner.n_ieq_constr, xl=inner.xl, xu=xu, vtype=int)
-        self.rng = np.random.default_rng(inner.spec.seed)
-
-    def _evaluate(self, x: np.ndarray, out: dict[str, np.ndarray], *args: Any, **kwargs: Any) -> None:
-        inner = self.ledger.problem
-        X = inner.genes(np.asarray(x, dtype=float))
-        if (broken := inner.excess(X) > 0).any():  # an algorithm that knows nothing of the options rarely keeps them
-            X[broken] = self._operators.repair(X[broken], self.rng)
-        batch = self.ledger.open(X)
-        self.ledger.score(batch)
-        if self.ledger.spent:
-            raise _Spent
-        out["F"], out["G"] = self.ledger.values(batch)
-
-    @cached_property
-    def _operators(self) -> Operators:
-        return operators_for(self.ledger.problem)
-
-    def __getattr__(self, name: str) -> Any:
-        if name == "ledger" or name.startswith("__"):
-            raise AttributeError(name)
-        return getattr(self.ledger.problem, name)
+def _show_progress(cache: EvaluationCache, budget: Budget) -> None:
+    share = max(cache.evaluations / cache.limit, budget.elapsed / (budget.seconds or np.inf))
+    if cache.problem.n_obj == 1 and len(cache.F):
+        standing = f"best {abs(cache.F[0, 0]):,.7g}"
+    else:
+        standing = f"{len(cache.F)} on the front"
+    runtime.progress("Searching", share if budget.given else None, f"{cache.evaluations:,} plans, {standing}")

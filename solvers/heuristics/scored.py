@@ -77,7 +77,7 @@ class Scored:
     X: np.ndarray
     F: np.ndarray
     CV: np.ndarray
-    ranking: Ranking = field(default=Ranking(), repr=False)  # noqa: RUF009  (it has no state)
+    ranking: Ranking = field(default=Ranking(), repr=False)
 
     def __len__(self) -> int:
         return len(self.F)

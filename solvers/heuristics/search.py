@@ -19,6 +19,7 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from ...operators import Operators, operators_for
+from ...operators.passes import Passes
 from ...problems.base import PlanningProblem, violation
 from ...problems.variables import WANTED
 from ...systems.errors import Fault, InputError
@@ -67,6 +68,7 @@ class Search(Algorithm):
         starting_plans: The genes of the plans given as `start`. They are scored before all else.
         population: Set it, and callbacks see it as `pop`. Otherwise they see the last batch.
         evaluation_cache: The count of evaluations, and the best plans.
+        operator_passes: The count of what the question's own operators have done.
         run_warnings: Add a sentence, and a study's result shows it.
     """
 
@@ -177,7 +179,8 @@ class Search(Algorithm):
         if not self.evaluation_cache.variables.are_whole:
             cure = "so these are held to whole numbers. If that is meant, give the problem vtype=int."
             warnings.warn(f"{WANTED}, {cure}", UserWarning, stacklevel=5)
-        self.operators = self._given_operators or operators_for(problem)
+        self.operator_passes = Passes()
+        self.operators = self.operator_passes.count(self._given_operators or operators_for(problem))
         self.operators.scored = 0
         self.starting_plans = starting_genes(problem, self._given_start)
         self._ranking = self._given_ranking or self._default_ranking()
@@ -223,7 +226,7 @@ class Search(Algorithm):
         place_of = {key: place for place, key in enumerate(keys)}
         asked = [self._batch.keys[row] for row in self._batch.fresh]
         if missing := sum(key not in place_of for key in asked):
-            raise InputError(f"tell() wants each plan that ask() gave, unchanged. {missing} of {len(asked)} are absent.")
+            raise InputError(f"tell() wants each plan that ask() gave, unchanged. It lacks {missing} of {len(asked)}.")
         return [place_of[key] for key in asked]
 
     def _set_optimum(self) -> None:

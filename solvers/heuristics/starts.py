@@ -39,7 +39,7 @@ def starting_genes(problem: Problem, start: Any) -> np.ndarray:
         raise InputError(Fault(f"must be plans, or rows of {problem.n_var:,} genes.", key="solver.start"))
     outside = ((variables.low > X) | (variables.high < X)).any(axis=1)
     if outside.any():
-        cure = f"has a plan, number {outside.argmax() + 1}, that the search may not choose. Widen the options or drop it."
+        cure = f"has a plan, number {outside.argmax() + 1}, outside what may be chosen. Widen the options or drop it."
         raise InputError(Fault(cure, key="solver.start"))
     return X
 

@@ -64,7 +64,7 @@ def conclude(problem: PlanningProblem, found: Found, baseline: Assessment, budge
     if has_one_objective:
         result.warnings += _caps_if_there_is_time(problem, finalists.best, budget)
     result.warnings += _early_end(budget)
-    result.run |= {"solver": found.solver, "evaluations": found.evaluations}
+    result.run |= {"solver": found.solver, "evaluations": found.evaluations} | found.work
     result.run |= {"cut_short": budget.cut_short, "interrupted": budget.interrupted}
     return result
 

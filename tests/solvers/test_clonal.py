@@ -7,8 +7,9 @@ from pymoo.optimize import minimize
 from pymoo.problems.single.knapsack import create_random_knapsack_problem
 
 from made_up.devices import feeders
-from relplan.solvers.heuristics.clonal import ClonalSelection, affinity, renewed, survivors
-from relplan.solvers.heuristics.search import Scored
+from relplan.solvers import ClonalSelection, Scored
+from relplan.solvers.heuristics.clonal.cloning import affinity
+from relplan.solvers.heuristics.clonal.published import PublishedClonal, renewed, survivors
 from relplan.studies import Study
 
 
@@ -36,9 +37,9 @@ def generations(algorithm):
         X = next(steps)
         while True:
             batches.append(X)
-            batch = algorithm.ledger.open(X)
-            algorithm.ledger.score(batch)
-            X = steps.send(Scored(X, algorithm.ledger.values(batch)[0][:, 0], np.zeros(len(X))))
+            batch = algorithm.evaluation_cache.open(X)
+            algorithm.evaluation_cache.score(batch)
+            X = steps.send(Scored(X, algorithm.evaluation_cache.values(batch)[0][:, 0], np.zeros(len(X))))
     except StopIteration:
         return batches
 
@@ -66,9 +67,10 @@ def test_the_best_six_percent_are_cloned_by_affinity_and_mutate_in_two_genes():
 
 
 def test_mutation_grows_while_the_best_stands_or_diversity_is_low():
-    algorithm, varied = published(Bowl()), scored(range(10))
-    alike = varied[[0, 1, 2, 3, 0, 0, 0, 0, 0, 0]]
-    chances = [algorithm._mutation_chance(np.array(0.8), *case) for case in [(varied, 4), (varied, 5), (alike, 0)]]
+    form, varied = PublishedClonal(published(Bowl())), scored(range(10))
+    alike, chances = varied[[0, 1, 2, 3, 0, 0, 0, 0, 0, 0]], []
+    for form.population, form.stood in [(varied, 4), (varied, 5), (alike, 0)]:
+        chances.append(form.mutation_chance(np.array(0.8)))
     assert chances == pytest.approx(np.exp([-0.8, -0.16, -0.16]))
 
 

@@ -11,6 +11,9 @@ from pymoo.problems.single.knapsack import create_random_knapsack_problem
 from made_up.maintenance import limited, utility
 from relplan.operators import Operators, operators_for
 from relplan.solvers import DepthFirstAnnealing, HybridGA, Scored
+from relplan.solvers.heuristics.annealing.depth_first import DepthFirstSearch
+from relplan.solvers.heuristics.annealing.published import PublishedAnnealing
+from relplan.solvers.heuristics.hybrid import _HybridRun
 from relplan.studies import Study
 from relplan.systems.errors import InputError
 from twins.maintenance import share
@@ -30,7 +33,7 @@ class Bowl(Problem):
 
 def published(problem, **parameters):
     """The paper's form, ready for its stages to be driven one by one."""
-    return DepthFirstAnnealing(preset="paper", **parameters).setup(problem, seed=1)
+    return PublishedAnnealing(DepthFirstAnnealing(preset="paper", **parameters).setup(problem, seed=1))
 
 
 def scored(X, F, CV=0.0):
@@ -38,14 +41,13 @@ def scored(X, F, CV=0.0):
     return Scored(X, np.zeros(len(X)) + F, np.zeros(len(X)) + CV)
 
 
-def drive(stage, score):
-    """Run a stage to its end. Gives its result and each batch that it asked for."""
-    batches = [next(stage)]
-    try:
-        while True:
-            batches.append(stage.send(score(batches[-1])))
-    except StopIteration as end:
-        return end.value, batches
+def drive(request, score):
+    """Answer requests until there is none. Gives each batch that was asked for."""
+    batches = []
+    while request is not None:
+        batches.append(request.X)
+        request = request.then(score(request.X))
+    return batches
 
 
 def on(problem):
@@ -77,13 +79,14 @@ def test_the_construction_is_the_first_feasible_plan_down_the_ranking(constructi
     problem = Study.load("maintenance-76").problem
     merit, algorithm = operators_for(problem).rankings()[construction], published(problem, construction=construction)
     in_turn = on(problem)(np.array([merit >= level for level in sorted(merit, reverse=True)]))
-    built, _ = drive(algorithm._construct_by_ranking(), on(problem))
-    assert (built.X[0] == in_turn.X[in_turn.CV == 0][0]).all()
+    algorithm._search_depth_first = lambda root: None
+    drive(algorithm.begin(), on(problem))
+    assert (algorithm.constructed.X[0] == in_turn.X[in_turn.CV == 0][0]).all()
 
 
 def test_children_change_each_pair_at_the_margin_of_the_ranking():
     algorithm, x = published(Bowl(8, 0, 1), children=6), np.array([1, 1, 1, 1, 0, 0, 0, 0])
-    algorithm.ranking = np.arange(8)
+    algorithm.ranked_genes = np.arange(8)
     pairs = {tuple(np.flatnonzero(child != x)) for child in algorithm._children(x)}
     assert pairs == {(2, 3), (2, 4), (2, 5), (3, 4), (3, 5), (4, 5)}
 
@@ -91,16 +94,16 @@ def test_children_change_each_pair_at_the_margin_of_the_ranking():
 def test_the_search_goes_to_the_best_child_first_and_backs_up_along_the_stack():
     tree = {0: [1, 2, 3], 2: [4, 5], 4: [0], 1: [6], 6: [0]}
     cost, opened = np.array([10, 9, 8, 11, 7, 9, 1]), []
-    algorithm = published(Bowl(1))
-    algorithm._children = lambda x: opened.append(x[0]) or np.array(tree[x[0]])[:, None]
-    best, _ = drive(algorithm._depth_first(scored([0], 10)), lambda X: scored(X, cost[X[:, 0]]))
-    assert opened == [0, 2, 4, 1, 6] and best.F[0] == 1
+    search = DepthFirstSearch(
+        scored([0], 10), lambda x: opened.append(x[0]) or np.array(tree[x[0]])[:, None], 20, then=lambda best: None
+    )
+    drive(search.open_next_node(), lambda X: scored(X, cost[X[:, 0]]))
+    assert opened == [0, 2, 4, 1, 6] and search.best.F[0] == 1
 
 
 def test_annealing_keeps_the_better_of_two_moves_and_cools_at_each_worse_plan_accepted():
     algorithm = published(Bowl(), threshold=0.6)
-    stage = algorithm._anneal_by_threshold(scored([0] * 6, 10))
-    X = next(stage)
+    request = algorithm._start_annealing(scored([0] * 6, 10))
     # With T = 1 the threshold passes a loss of up to ln(0.6 / 0.4) = 0.405, and after one cooling 0.385.
     for costs, violation, current, temperature in [
         ([12, 9], 0, 9, 1),
@@ -110,15 +113,15 @@ def test_annealing_keeps_the_better_of_two_moves_and_cools_at_each_worse_plan_ac
         ([1, 1], 0.1, 9.4, 0.95),
         ([20, 9.78], 0, 9.78, 0.95**2),
     ]:
-        assert len(X) == 2
-        X = stage.send(scored(X, costs, violation))
-        assert (algorithm.population.F[0], algorithm.temperature) == pytest.approx((current, temperature))
+        assert len(request.X) == 2
+        request = request.then(scored(request.X, costs, violation))
+        assert (algorithm.current.F[0], algorithm.temperature) == pytest.approx((current, temperature))
 
 
 def test_the_local_move_changes_a_pair_and_the_wide_one_more():
     algorithm = published(Bowl(40, 0, 1), iterations=30)
-    algorithm.ranking = np.arange(40)
-    _, batches = drive(algorithm._anneal_by_threshold(scored([0] * 40, 0)), lambda X: scored(X, 99))
+    algorithm.ranked_genes = np.arange(40)
+    batches = drive(algorithm._start_annealing(scored([0] * 40, 0)), lambda X: scored(X, 99))
     local, wide = np.sum(batches, axis=2).T
     assert (local == 2).all() and wide.mean() > 2
 
@@ -126,8 +129,8 @@ def test_the_local_move_changes_a_pair_and_the_wide_one_more():
 @pytest.mark.parametrize(("stop", "change"), [("iterations", -1), ("refusals", 99), ("patience", 0.001)])
 def test_annealing_stops_on_each_of_three_counts(stop, change):
     algorithm = published(Bowl(), **{stop: 7})
-    stage = algorithm._anneal_by_threshold(scored([0] * 6, 0))
-    assert len(drive(stage, lambda X: scored(X, algorithm.population.F + change))[1]) == 7
+    stage = algorithm._start_annealing(scored([0] * 6, 0))
+    assert len(drive(stage, lambda X: scored(X, algorithm.current.F + change))) == 7
 
 
 def test_the_tuned_form_beats_the_published_one():
@@ -173,9 +176,12 @@ def test_the_hybrid_starts_from_the_construction_and_climbs_from_each_offspring(
     problem = Bowl()
     algorithm = HybridGA(Seeded(problem), population=5, tries=3).setup(problem, seed=1)
     assert next(algorithm.search())[0].tolist() == [7] * 6
-    plans = scored(np.zeros((2, 6)), 5)
-    climbed, (tried,) = drive(algorithm._climb(plans), lambda X: scored(X, [9, 6, 3, 7, 4, 8]))
-    assert climbed.F.tolist() == [3, 5] and ([tried[2], plans.X[1]] == climbed.X).all()
+    run, plans, climbed = _HybridRun(algorithm), scored(np.zeros((2, 6)), 5), []
+    run.size, run.climbs_left = 2, 1
+    request = run._climb(plans)
+    run._climb = climbed.append
+    request.then(scored(request.X, [9, 6, 3, 7, 4, 8]))
+    assert climbed[0].F.tolist() == [3, 5] and ([request.X[2], plans.X[1]] == climbed[0].X).all()
 
 
 def test_an_unknown_parameter_is_refused():

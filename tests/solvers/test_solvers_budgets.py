@@ -29,7 +29,7 @@ def study_for(name, front, key, amount):
 @every
 def test_a_budget_of_evaluations_is_spent_and_not_passed(name, solver):
     budget = 20 if name == "adequacy-rbts" else 250  # it has only 64 plans
-    result = study_for(name, SOLVERS[solver].fronts, "evaluations", budget).run(solver, jobs=1)
+    result = study_for(name, solver in ("nsga2", "sms-emoa"), "evaluations", budget).run(solver, jobs=1)
     assert (result.status, result.run["evaluations"], result.run["cut_short"]) == ("feasible", budget, False)
 
 
@@ -38,7 +38,7 @@ def test_a_budget_of_seconds_ends_the_search(name, solver, monkeypatch):
     """On a clock that gains an hour each time the budget looks at it."""
     hours, now = count(), outcome.time.monotonic
     monkeypatch.setattr(outcome, "time", SimpleNamespace(monotonic=lambda: now() + 3600 * next(hours)))
-    result = study_for(name, SOLVERS[solver].fronts, "seconds", 1800).run(solver, jobs=1)
+    result = study_for(name, solver in ("nsga2", "sms-emoa"), "seconds", 1800).run(solver, jobs=1)
     assert result.status == "feasible"
     assert result.run["cut_short"] or name == "adequacy-rbts"  # its few plans may all be known by then
     assert result.run["evaluations"] < 20_000

@@ -13,7 +13,7 @@ from relplan.studies import Study
 
 def paper(genes=50, top=1000, **parameters):
     """The published form and its steps, for a test to answer by hand."""
-    algorithm = EvolutionStrategy(preset="paper", **parameters).setup(Problem(genes, xl=0, xu=top), seed=1)
+    algorithm = EvolutionStrategy(preset="paper", **parameters).setup(Problem(genes, xl=0, xu=top, vtype=int), seed=1)
     return algorithm, algorithm.search()
 
 

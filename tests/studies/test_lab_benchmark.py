@@ -146,7 +146,7 @@ def test_a_parameter_goes_to_the_solvers_that_know_it(study):
         ("--solvers es:papr", ["'paper'"]),
         ("--solvers ,", ["one or more solvers"]),
         ("--solvers es --seeds 0", ["from 1 to"]),
-        ('--solvers nsga2,es --set objectives=["total_cost","outages"]', ["takes one objective"]),
+        ('--solvers nsga2,ga --set objectives=["total_cost","outages"]', ["takes one objective"]),
     ],
 )
 def test_bad_input_is_refused_before_any_run(relplan, tmp_path, words, told):

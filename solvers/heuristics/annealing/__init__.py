@@ -7,6 +7,7 @@ from pydantic import Field
 from ....systems.settings import Amount, Positive, PositiveCount, Settings
 from ..forms import Size
 from ..search import Request, Search
+from .front import FrontAnnealing
 from .published import PublishedAnnealing
 from .tuned import TunedAnnealing
 
@@ -60,4 +61,6 @@ class DepthFirstAnnealing(Search):
         """The first request of the form that the preset and the problem call for."""
         if self.parameters.preset == "paper":
             return PublishedAnnealing(self).begin()
+        if self.problem.n_obj > 1:
+            return FrontAnnealing(self).begin()
         return TunedAnnealing(self).begin()

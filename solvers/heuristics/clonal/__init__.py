@@ -7,6 +7,7 @@ from pydantic import Field
 from ....systems.settings import Amount, Positive, PositiveCount, Settings
 from ..forms import Share, Size
 from ..search import Request, Search
+from .front import FrontClonal
 from .published import PublishedClonal
 from .tuned import TunedClonal
 
@@ -19,9 +20,9 @@ class ClonalSelection(Search):
 
     class Parameters(Settings):
         preset: Literal["tuned", "paper"] = "tuned"
-        """`paper` is CLONR, the published clonal selection for distribution networks: random starts and blind mutation."""
+        """`paper` is CLONR, the published clonal selection for feeders: random starts and blind mutation."""
         population: Size | None = 4
-        """The number of antibodies. With `paper`, the number of genes."""
+        """The number of antibodies. With `paper`, the number of genes. For a front, by default 32 are cloned."""
         selected: Annotated[Share, Field(gt=0)] = 1.0
         """The share of the population that is cloned."""
         clones: Annotated[Positive, Field(ge=1, le=10_000)] = 48
@@ -56,4 +57,6 @@ class ClonalSelection(Search):
         """The first request of the form that the preset and the problem call for."""
         if self.parameters.preset == "paper":
             return PublishedClonal(self).begin()
+        if self.problem.n_obj > 1:
+            return FrontClonal(self).begin()
         return TunedClonal(self).begin()

@@ -48,8 +48,7 @@ class TunedClonal(Cloning):
         selected = self.population[: self.count_of(self.settings.selected)]
         scale = self.search.affordable(self.batch_size) / self.batch_size
         self.lines, affinities = self.clone(selected, scale)
-        further_move = np.minimum(self.mutation_chance(affinities), HIGHEST_MUTATION_CHANCE)
-        moves = np.minimum(self.rng.geometric(1 - further_move), MOST_MOVES)
+        moves = moves_by_chance(self.mutation_chance(affinities), self.rng)
         clones = self.operators.neighbors(self.population.X[self.lines], self.rng, moves)
         return Request(clones, self._pool_and_edit)
 
@@ -103,3 +102,8 @@ class TunedClonal(Cloning):
         best = np.repeat(self.search.best.X, len(worn), axis=0)
         crossed = self.operators.repair(self.operators.cross(best, worn, self.rng), self.rng)
         return self.operators.neighbors(crossed, self.rng, self.rng.integers(*EDITING_MOVES, len(worn)))
+
+
+def moves_by_chance(chances: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The moves of each clone: one, and each further one with its chance."""
+    return np.minimum(rng.geometric(1 - np.minimum(chances, HIGHEST_MUTATION_CHANCE)), MOST_MOVES)

@@ -4,7 +4,9 @@ from typing import Literal
 
 from ....systems.settings import Positive, PositiveCount, Settings
 from ..forms import Share, Size
+from ..scored import HypervolumeRanking, Ranking
 from ..search import Request, Search
+from .front import FrontStrategy
 from .published import PublishedStrategy
 from .tuned import TunedStrategy
 
@@ -19,7 +21,7 @@ class EvolutionStrategy(Search):
         preset: Literal["tuned", "paper"] = "tuned"
         """`paper` is the published form: random starts, Gaussian noise alone, and its own stop."""
         parents: Size = 24
-        """μ."""
+        """μ. For a front, by default 100."""
         offspring: Size = 96
         """λ."""
         sigma: Positive | None = None
@@ -47,4 +49,9 @@ class EvolutionStrategy(Search):
         """The first request of the form that the preset and the problem call for."""
         if self.parameters.preset == "paper":
             return PublishedStrategy(self).begin()
+        if self.problem.n_obj > 1:
+            return FrontStrategy(self).begin()
         return TunedStrategy(self).begin()
+
+    def _default_ranking(self) -> Ranking:
+        return HypervolumeRanking() if self.problem.n_obj > 1 else Ranking()

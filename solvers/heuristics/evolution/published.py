@@ -16,7 +16,7 @@ from ..cache import first_occurrences
 from ..forms import PublishedForm
 from ..scored import Scored
 from ..search import Request
-from .noise import with_noise
+from .mutation import with_noise
 
 
 class PublishedStrategy(PublishedForm):

@@ -9,10 +9,8 @@ import numpy as np
 from ..forms import Form
 from ..scored import Scored
 from ..search import Request
-from .noise import with_noise
+from .mutation import mutated, parents_by_rank
 
-ONE_MOVE = 0.65  # the chance that an offspring's moves stop after each
-MOST_MOVES = 3
 PATIENCE = 8, 200  # the fewest and the most generations
 
 
@@ -50,13 +48,9 @@ class TunedStrategy(Form):
     def _offspring(self) -> np.ndarray:
         settings, rng, count = self.settings, self.rng, self.offspring_count
         parents = self.parents.X  # best first
-        X = parents[(len(parents) * rng.random(count) ** 2).astype(int)]  # squared, so that the better breed more
+        X = parents[parents_by_rank(len(parents), count, rng)]
         mated = rng.random(count) < settings.crossover
         if mated.any():
             mates = parents[rng.integers(len(parents), size=mated.sum())]
             X[mated] = self.operators.cross(X[mated], mates, rng)
-        with_moves = round(count * settings.moves)  # the others get noise
-        X[with_moves:] = with_noise(X[with_moves:], settings.sigma, self.operators, rng)
-        moves = np.minimum(rng.geometric(ONE_MOVE, count), MOST_MOVES)
-        moves[with_moves:] = 0
-        return self.operators.neighbors(X, rng, moves)
+        return mutated(X, settings, self.operators, rng)
