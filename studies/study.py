@@ -182,7 +182,7 @@ class Study:
             parameters = self.solver_parameters(solver)
             baseline = self.problem.assess(self.outline.plan, detail=False)
             budget = Budget(section.evaluations, section.seconds)
-            found = catalog.solve(self.problem, solver, parameters, budget, self._conditions)
+            found = catalog.solve(self.problem, solver, parameters, budget, self.conditions)
             result = conclude(self.problem, found, baseline, budget)
         result.warnings += unused_solver_keys(self.outline, parameters, found.solver)
         result = self._recorded(result, started)
@@ -273,7 +273,7 @@ class Study:
         """The solver may yet be chosen by a flag, so here a parameter need only belong to one of them."""
         section = self.outline.solver
         catalog.entry(section.name)
-        self._conditions = Conditions(section.operators, starting_plans(section.start, self.folder))
+        self.conditions = Conditions(section.operators, starting_plans(section.start, self.problem, self.folder))
         if section.model_extra:
             known = [key for name in catalog.SOLVERS for key in catalog.parameters_of(name, self.problem).model_fields]
             refuse(

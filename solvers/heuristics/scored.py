@@ -30,7 +30,7 @@ class Ranking:
 
     def beats(self, plans: "Scored", others: "Scored") -> np.ndarray:
         """Row by row, whether `plans` is strictly better than `others`. Either may be a single plan."""
-        better = plans.F < others.F
+        better: Any = plans.F < others.F
         if plans.F.ndim > 1:
             better = better.any(axis=1) & (plans.F <= others.F).all(axis=1)
         return (plans.CV < others.CV) | ((plans.CV == others.CV) & better)

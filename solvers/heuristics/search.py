@@ -75,6 +75,7 @@ class Search(Algorithm):
     Parameters: ClassVar[type[Settings]] = Settings
     PAPER: ClassVar[dict[str, Any]] = {}  # the parameters that `preset="paper"` changes
     is_initialized: bool
+    _optimum: Population | None
 
     def __init__(self, operators: Operators | None = None, **keywords: Any) -> None:
         """Check the parameters.

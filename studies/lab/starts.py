@@ -1,24 +1,28 @@
 """The plans that `solver.start` names."""
 
+import math
 from pathlib import Path
 from typing import Any
 
-from ..file import read_document, read_plan
+from ...problems.base import PlanningProblem
+from ..file import read_document
+from ..plans import given_plan
 
 
-def starting_plans(start: Any, folder: Path) -> Any:
+def starting_plans(start: Any, problem: PlanningProblem, folder: Path) -> Any:
     """`solver.start` with each file read, from `folder`. A saved result gives its front, or else its plan."""
-    if isinstance(start, list | tuple) and any(isinstance(each, str | Path) for each in start):
-        return [plan for each in start for plan in _plans_of(each, folder)]
-    return _plans_of(start, folder) if isinstance(start, str | Path) else start
+    sources = start if isinstance(start, list | tuple) else [start]
+    if not any(isinstance(source, str | Path) for source in sources):
+        return start
+    plans = []
+    for source in sources:
+        plans += _read(folder / source, problem) if isinstance(source, str | Path) else [source]
+    return plans
 
 
-def _plans_of(source: Any, folder: Path) -> list[Any]:
-    if not isinstance(source, str | Path):
-        return [source]
-    file = folder / source
-    file = file / "result.json" if file.is_dir() else file
-    plan = read_plan(file)
-    front = read_document(file).get("front")
-    on_front = [point["plan"] for point in front if isinstance(point, dict) and "plan" in point] if front else []
-    return on_front or [plan]
+def _read(path: Path, problem: PlanningProblem) -> list[Any]:
+    file = path / "result.json" if path.is_dir() else path
+    plan = given_plan(file, problem).plan
+    front = read_document(file, largest=math.inf).get("front") if file.suffix.lower() == ".json" else None
+    points = front if isinstance(front, list) else []
+    return [point["plan"] for point in points if isinstance(point, dict) and "plan" in point] or [plan]
