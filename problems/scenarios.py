@@ -21,7 +21,10 @@ from .metrics import Metric, ResultColumn
 from .sampled import Sample, SampledProblem
 from .spec import Spec
 
-SCENARIO_COLUMNS = (ResultColumn("scenario", "Scenario", "id"), ResultColumn("weight", "Weight", "share"))
+SCENARIO_COLUMNS = (
+    ResultColumn("scenario", Message("Scenario"), "id"),
+    ResultColumn("weight", Message("Weight"), "share"),
+)
 
 
 class Scenario(NamedTuple):
@@ -134,7 +137,10 @@ class ScenarioProblem(SampledProblem):
         return self.combined([scenario.problem.measure(X) for scenario in self.scenarios])
 
     def sample(self, X: np.ndarray, key: np.uint64, blocks: range, detail: bool) -> Sample:
-        values = [problem.sample(X, key, blocks, False).values for problem in self._sampled()]
+        values = []
+        for problem in self._sampled():
+            sampled = problem.sample(X, key, blocks, False).values
+            values.append(sampled[..., : sampled.shape[-1] - problem.control_variates])  # a race has no use for those
         self._quantities = [each.shape[-1] for each in values]  # how many each scenario has, for `derive`
         return Sample(np.concatenate(values, axis=-1))
 

@@ -16,7 +16,7 @@ from .words import MISSING, as_typed, heading, label, number, unit_text
 
 LONGEST_VALUE = 600  # characters of a setting
 MOST_KEYS = 40  # of a section whose keys get a row each
-INPUTS = ("objectives", "system", "costs", "options", "limits", "plan")
+INPUTS = ("objectives", "system", "costs", "options", "limits", "plan", "scenarios")
 COMPUTING = ("seed", "method", "solver")
 
 

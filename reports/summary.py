@@ -9,8 +9,9 @@ from ..problems.metrics import MONEY
 from ..studies import Result, Sweep
 from ..systems.languages import language
 from ..systems.messages import Message, plural
-from .parts import Listing, Part
+from .parts import Listing, Part, Report
 from .questions import declarations, report_for
+from .scenarios import has_scenarios, over_scenarios, values_of_limit
 from .words import change, estimate, heading, percent, quantity, word
 
 WEAK_GAP = 0.1  # a wider gap says more about the bound than about the plan
@@ -30,15 +31,20 @@ def describe(result: Result | Sweep, plan: Mapping[str, Any]) -> str:
     return "; ".join(f"{key}: {value}" for key, value in listed.items() if value != "") or Message("Do nothing")
 
 
+def _report(result: Result) -> Report:
+    own = report_for(result.question)
+    return over_scenarios(own, describe(result, result.plan)) if has_scenarios(result) else own
+
+
 def answer(result: Result) -> Iterable[Part]:
     """What the question says first of its result."""
-    own = report_for(result.question).answer
+    own = _report(result).answer
     return own(result) if own else [f"{describe(result, result.plan)}."]
 
 
 def details(result: Result) -> Iterator[Part]:
     """What the question adds on the page."""
-    if own := report_for(result.question).details:
+    if own := _report(result).details:
         yield from own(result)
     else:
         yield from (Listing(heading(name), table) for name, table in result.tables.items() if name != "search")
@@ -63,7 +69,7 @@ def summary(result: Result, metrics: list[str]) -> Iterator[Part]:
 
 def split_metrics(result: Result) -> tuple[list[str], list[str]]:
     """The names of the metrics for the first screen, and of the rest. Those that the answer states are in neither."""
-    report = report_for(result.question)
+    report = _report(result)
     stated = {*result.settings["objectives"], *result.settings["limits"]}
     known = [name for name, value in result.metrics.items() if value is not None]
     names = [name for name in known if name in stated or name not in report.in_answer]
@@ -140,7 +146,7 @@ def _comparison(result: Result) -> tuple[str, Mapping[str, Any] | None]:
     if result.baseline and result.baseline["plan"] != result.plan:
         is_own_plan = any(result.baseline["plan"].values())
         return Message("The study's own plan") if is_own_plan else Message("Doing nothing"), result.baseline
-    before = report_for(result.question).before
+    before = _report(result).before
     metrics = before(result) if before else None
     return Message("Doing nothing"), {"metrics": metrics} if metrics else None
 
@@ -153,7 +159,8 @@ def _limit(result: Result, name: str) -> str:
         return Message("by year")
     metric = result.declared[name]
     shown = f"{'≥' if metric.maximize else '≤'} {language().digits(f'{bound:,.10g}')}"
-    is_missed = metric.sign * (result.metrics[name] - bound) > ROUNDING * (abs(bound) or 1)
+    passed_by = max(metric.sign * (value - bound) for value in values_of_limit(result, name))
+    is_missed = passed_by > ROUNDING * (abs(bound) or 1)
     return Message("{limit}, not met", limit=shown) if is_missed else shown
 
 
@@ -164,5 +171,5 @@ def _money_note(result: Result) -> str:
         note = Message("Costs are in {currency}.", currency=currency)
     else:
         note = Message("Costs are in the currency of the study's prices.")
-    own = report_for(result.question).money_note
+    own = _report(result).money_note
     return f"{note} {own(result)}".strip() if own else note

@@ -61,6 +61,13 @@ class ScenarioSettings(Settings):
     set: dict[str, Any] = {}  # noqa: RUF012
     """Dotted keys of `[system]` and `[costs]`, and their values in this scenario."""
 
+    def changes(self) -> dict[str, Any]:
+        """The entries of `set` by dotted key. Without its quotes, TOML reads such a key as nested tables."""
+        changes: dict[str, Any] = {}
+        for key, value in self.set.items():
+            changes |= _flattened(key, value) if len(key_parts(key)) == 1 else {key: value}
+        return changes
+
 
 class Outline(Settings):
     """The top level of a study file. What the sections may hold depends on the question."""
@@ -206,6 +213,16 @@ def _replaced(settings: Any, path: list[str], value: Any) -> dict[str, Any]:
     old = copy.pop(key, None)  # so that it comes last, and wins over another name for the same thing
     new = _replaced(old, rest, value) if rest else value
     return copy if new is None else copy | {key: new}
+
+
+def _flattened(key: str, value: Any) -> dict[str, Any]:
+    """Nested tables under a key, as their innermost values by dotted key."""
+    if not isinstance(value, Mapping):
+        return {key: value}
+    flat: dict[str, Any] = {}
+    for name, part in value.items():
+        flat |= _flattened(f'{key}."{name}"' if "." in name else f"{key}.{name}", part)
+    return flat
 
 
 def key_parts(key: str) -> list[str]:

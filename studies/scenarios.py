@@ -1,7 +1,7 @@
 """From a study's `scenarios` to their problem, refusing a scenario under which a plan would mean something else."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
 from typing import Any
@@ -60,26 +60,9 @@ def _faults_of_the_list(entries: tuple[ScenarioSettings, ...]) -> Iterator[Fault
             yield Fault("is given twice. Give each scenario a name of its own.", key="scenarios.name", value=name)
 
 
-def _changes(entry: ScenarioSettings) -> dict[str, Any]:
-    """A scenario's changes by dotted key. Without its quotes, TOML reads such a key as nested tables."""
-    changes: dict[str, Any] = {}
-    for key, value in entry.set.items():
-        changes |= _flattened(key, value) if len(key_parts(key)) == 1 else {key: value}
-    return changes
-
-
-def _flattened(key: str, value: Any) -> dict[str, Any]:
-    if not isinstance(value, Mapping):
-        return {key: value}
-    changes: dict[str, Any] = {}
-    for name, part in value.items():
-        changes |= _flattened(f'{key}."{name}"' if "." in name else f"{key}.{name}", part)
-    return changes
-
-
 def _outline_in(entry: ScenarioSettings, outline: Outline) -> Outline:
     """The study as it is in one scenario."""
-    changes = _changes(entry)
+    changes = entry.changes()
     refuse(fault for key in changes if (fault := _fault_of_key(key)))
     sections: dict[str, Any] = {name: getattr(outline, name) for name in MAY_CHANGE}
     for key, value in changes.items():
@@ -99,7 +82,7 @@ def _fault_of_key(key: str) -> Fault | None:
 
 def _check_same_choices(entry: ScenarioSettings, problem: PlanningProblem, as_written: PlanningProblem) -> None:
     """Refuse a change to the system that reaches the plans or the limits, as another horizon does."""
-    keys = ", ".join(_changes(entry))
+    keys = ", ".join(entry.changes())
     same_genes = np.array_equal(problem.xl, as_written.xl) and np.array_equal(problem.xu, as_written.xu)
     fullest = as_written.genes(as_written.xu)
     if not same_genes or problem.years != as_written.years or problem.decode(fullest) != as_written.decode(fullest):
@@ -114,5 +97,5 @@ def _replaced_scales(outline: Outline) -> Iterator[Message]:
     """A scale of the study's own might be taken to multiply those of the scenarios."""
     for section, name in (("system", "failure_scale"), ("costs", "interruption_scale")):
         key = f"{section}.{name}"
-        if name in getattr(outline, section) and all(key in _changes(entry) for entry in outline.scenarios):
+        if name in getattr(outline, section) and all(key in entry.changes() for entry in outline.scenarios):
             yield no_effect(key, Message("Every scenario replaces it."))

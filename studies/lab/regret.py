@@ -15,16 +15,17 @@ import pandas as pd
 
 from ...problems.base import Plan, PlanningProblem
 from ...problems.metrics import ResultColumn
+from ...systems.messages import Message
 from ..results.limits import misses
 from ..results.result import Result
 from ..results.verdict import reported_figures
 
 ITEM_COLUMNS = (
-    ResultColumn("item", "Item", "id"),
-    ResultColumn("which", "Which", "id"),
-    ResultColumn("best_plans", "Best plans that have it", "count"),
-    ResultColumn("in_every_best_plan", "In every best plan", "flag"),
-    ResultColumn("in_fixed_plan", "In the fixed plan", "flag"),
+    ResultColumn("item", Message("Item"), "word"),
+    ResultColumn("which", Message("Which"), "id"),
+    ResultColumn("best_plans", Message("Best plans that have it"), "count"),
+    ResultColumn("in_every_best_plan", Message("In every best plan"), "flag"),
+    ResultColumn("in_fixed_plan", Message("In the fixed plan"), "flag"),
 )
 
 
@@ -32,9 +33,9 @@ def regret_columns(problem: PlanningProblem) -> tuple[ResultColumn, ...]:
     """What a sweep's table of points has about a fixed plan."""
     unit = problem.declared[problem.objectives[0]].unit
     return (
-        ResultColumn("fixed_plan", "The fixed plan gives", "quantity", unit),
-        ResultColumn("regret", "Regret", "quantity", unit),
-        ResultColumn("within_limits", "Fixed plan within the limits", "flag"),
+        ResultColumn("fixed_plan", Message("The fixed plan gives"), "quantity", unit),
+        ResultColumn("regret", Message("Regret"), "quantity", unit),
+        ResultColumn("within_limits", Message("Fixed plan within the limits"), "flag"),
     )
 
 

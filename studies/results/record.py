@@ -75,7 +75,7 @@ def _scenarios(problem: PlanningProblem, outline: Outline) -> list[dict[str, Any
         {
             "name": entry.name,
             "weight": entry.weight,
-            "set": {key: shown_source(value) for key, value in entry.set.items()},
+            "set": {key: shown_source(value) for key, value in entry.changes().items()},
             "digest": digest(scenario.problem.spec.tables),
         }
         for entry, scenario in zip(outline.scenarios, problem.scenarios, strict=True)
