@@ -44,7 +44,7 @@ def _answer(plan_line: str, result: Result) -> Iterator[Part]:
     yield f"{plan_line}."
     yield plural(
         "The figures are those of 1 scenario.",
-        "This is one plan for {count:,} scenarios. Each figure is their weighted mean.",
+        "This is one plan for {count:,} scenarios. Its metrics are their weighted means.",
         len(table),
     )
     if result.settings["limits"]:

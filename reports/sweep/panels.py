@@ -72,7 +72,8 @@ def draw_line(axes: Any, result: Sweep, points: list[Point], figure_of: Figure, 
     x = [position(result, key, point) for point in points]
     values, errors = np.array([figure_of(point) for point in points], dtype=float).T
     marks = shape if is_numeric(result, key) else shape[0]
-    axes.errorbar(x, values, Z_95 * np.nan_to_num(errors), fmt=marks, **{"ms": 4} | style)
+    bars = None if np.isnan(errors).all() else Z_95 * np.nan_to_num(errors)
+    axes.errorbar(x, values, bars, fmt=marks, **{"ms": 4} | style)
 
 
 def label_key_axis(axes: Any, result: Sweep, most_ticks: int) -> None:

@@ -27,13 +27,12 @@ def has_regret(result: Sweep) -> bool:
 def regret_answer(result: Sweep) -> Iterator[Part]:
     """Where the fixed plan is good, and its regret at each point."""
     assert result.plan is not None
-    yield Message("The fixed plan: {plan}.", plan=describe(result, result.plan))
     yield Message(
-        "It is good at {good:,} of {points:,} points: it meets the limits, and its regret is at most {share:.0%}.",
+        "The fixed plan is good at {good:,} of {points:,} points.",
         good=sum(_is_good(result, point) for point in result.points),
         points=len(result.points),
-        share=GOOD_REGRET,
     )
+    yield f"{describe(result, result.plan)}."
     along_key = lines(result)
     if is_numeric(result, main_key(result)) and len(along_key) <= MOST_LINES_IN_WORDS:
         for others, points in along_key.items():
@@ -160,6 +159,7 @@ def _listing(result: Sweep) -> Listing:
 def _notes(result: Sweep) -> Iterator[Message]:
     judged = [point for point in result.points if _is_judged(point)]
     yield Message("Regret is what the fixed plan loses against the point's own best plan.")
+    yield Message("A good plan meets the limits and loses at most {share:.0%}.", share=GOOD_REGRET)
     if any(point["status"] != "optimal" for point in judged):
         yield Message("Where that plan is not proven best, the true regret may be larger.")
     if any(point["regret"] < 0 for point in judged):

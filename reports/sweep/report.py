@@ -62,18 +62,17 @@ def _record(result: Sweep) -> Iterator[Part]:
 
 
 def _answer(result: Sweep) -> Iterator[Part]:
-    yield _what_was_done(result)
     plans = _distinct_plans(result)
+    if has_regret(result):
+        yield from regret_answer(result)
+    yield _what_was_done(result)
     if any(point.get("front") for point in result.points):
         yield Message("Each has a front, and is shown by its knee.")
     if len(plans) == 1:
         yield Message("The plan is the same throughout. {plan}.", plan=describe(result, plans[0]))
     elif plans:
         yield Message("They have {plans:,} different plans.", plans=len(plans))
-
-    if has_regret(result):
-        yield from regret_answer(result)
-    else:
+    if not has_regret(result):
         if len(plans) > 1:
             yield from common_items(result)
         yield _metrics_listing(result, "", _unlike_metrics(result)[:LEADING_METRICS])
