@@ -55,7 +55,8 @@ class Tally:
     def controlled(self, controls: int) -> "Tally":
         """The other quantities, less the luck that the last `controls` of them show. Those have a true mean of 0.
 
-        The co-moments are those of the residuals, widened for the error of the fitted slopes.
+        The co-moments are those of the residuals, widened for the error of the fitted slopes. A correction that
+        would change the sign of a quantity rests on too few events, and is not made.
         """
         if not controls:
             return self
@@ -66,6 +67,8 @@ class Tally:
             inverse = inverse_comoment(comoment[kept:, kept:])
             cross = comoment[:kept, kept:]
             slopes = cross @ inverse
+            if (mean[:kept] * (mean[:kept] - slopes @ luck) < 0).any():
+                slopes = np.zeros_like(slopes)
             own = comoment[:kept, :kept]
             residual = own - slopes @ cross.T
             np.fill_diagonal(residual, np.maximum(residual.diagonal(), LEAST_UNEXPLAINED * own.diagonal()))

@@ -218,6 +218,10 @@ class Converter:
             return ""
         by_mark = readings(text)
         values = set(by_mark.values())
+        if not values and given.column.yes_or_no:
+            if bare_word(text) not in _TRUTH:
+                raise _BadCell("must be yes, no or a share from 0 to 1.")
+            return float(_TRUTH[bare_word(text)])
         if not values:
             or_empty = "" if given.column.required else ", or leave the cell empty"
             raise _BadCell(f"is not a number. Write one without its unit{or_empty}.")

@@ -36,6 +36,7 @@ class Column:
         portuguese_words: Pairs of a cell's Portuguese word and ours.
         unit: What its numbers are in, such as MW, km, h, years, 1/year, pu, currency or currency/kW. A header that
             states another unit of that quantity in brackets is converted. By default, the unit that ends `name`.
+        yes_or_no: Whether a column of shares also takes yes for 1 and no for 0.
     """
 
     name: str
@@ -51,6 +52,7 @@ class Column:
     portuguese: tuple[str, ...] = ()
     portuguese_words: tuple[tuple[str, str], ...] = ()
     unit: str = ""
+    yes_or_no: bool = False
 
     @property
     def required(self) -> bool:
