@@ -22,6 +22,7 @@ _LONGEST_LIST = 255  # characters of a list of choices that Excel takes
 _NARROWEST_COLUMN = 12  # characters
 _NOTE = {"width": 320, "height": 110}  # pixels
 _TEXT_FORMAT = "@"  # keeps Excel from making 007 a number and 1-2 a date
+_ACRONYMS = ("mttf", "mttr", "fec", "dec", "teif")
 _PORTUGUESE_UNITS = {"years": "anos", "days": "dias", "months": "meses", "1/year": "1/ano", "h/year": "h/ano"}
 
 
@@ -67,7 +68,7 @@ def _write_sheet(book: Any, table: Table, frame: pd.DataFrame, language: Languag
 
 
 def _as_title(name: str) -> str:
-    words = name.replace("_", " ")
+    words = " ".join(word.upper() if word in _ACRONYMS else word for word in re.split("[ _]", name))
     return words[0].upper() + words[1:]
 
 

@@ -88,15 +88,21 @@ def _multiple(spelling: str) -> Unit | None:
 def split_name(name: str) -> tuple[str, str]:
     """A column's name and the unit that ends it, if any: `peak_load_mw` is `peak_load` in `mw`."""
     stem, _, last = bare_word(name).rpartition("_")
-    is_unit = last == "pu" or (len(last) > 1 and _UNITS.get(last, _PLAIN).quantity != "number")
-    if not stem or not is_unit or stem.endswith(("_per", "_por")):
+    if not stem or not _is_unit_in_a_name(last) or stem.endswith(("_per", "_por")):
         return bare_word(name), ""
     return stem.removesuffix("_em"), last
 
 
+def _is_unit_in_a_name(word: str) -> bool:
+    """The `a` of `node_a` is none, and the `year` of `start_year` is a date."""
+    if len(word) < 2 or word in ("year", "ano", "month", "mes", "day", "dia", "hour", "hora"):
+        return False
+    return word == "pu" or _UNITS.get(word, _PLAIN).quantity != "number"
+
+
 def unit_of(column: Column) -> str:
     """The unit of a column of numbers, as declared or as its name tells. Empty for a count or a bare number."""
-    unit = column.unit or split_name(column.name)[1]
+    unit = column.unit or (column.name if _is_unit_in_a_name(column.name) else split_name(column.name)[1])
     if unit == "currency" and "_per_" in column.name:
         return f"currency/{column.name.rpartition('_per_')[2]}"
     if unit == "currency" and column.name.startswith("annual"):
@@ -110,7 +116,8 @@ def conversion(stated: Unit, column: Column) -> Fraction | None:
     if own is None:  # a count, a year or a coordinate: a unit only describes it, unless it is a multiple
         if stated.quantity == "number":
             return stated.size
-        return Fraction(1) if stated.quantity in ("time", "length", "angle") else None
+        describes = stated.quantity in ("length", "angle") or stated in (_UNITS["h"], _UNITS["year"])
+        return Fraction(1) if describes else None
     if stated.quantity == own.quantity:
         return stated.size / own.size
     if stated.quantity == own.quantity.partition("/")[0]:  # "%" for a rate, "R$" for a yearly cost

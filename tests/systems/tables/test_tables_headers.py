@@ -129,6 +129,9 @@ def test_each_declared_name_means_its_own_column(question):
         ("cost", "currency", "Cost (R$/km)", "1.5", None),
         ("annual_cost", "currency", "Annual cost (US$/year)", "7", 7),
         ("cost_per_kw", "currency", "Cost per kW ($/MW)", "7000", 7),
+        ("minutes", "", "Minutes (h)", "2", 120),
+        ("start_year", "", "Start year (ano)", "2030", 2030),
+        ("saidi", "", "SAIDI (min)", "90", None),
         ("customers", "", "Customers (thousands)", "1.5", 1500),
     ],
 )

@@ -181,3 +181,9 @@ def test_a_percent_format_under_a_percent_header_is_not_divided_again(tmp_path):
     shares = Table("shares", "", (Column("share", float, "", unit="pu"),))
     for name in ("a.xlsx", "a.ods"):
         assert read(tmp_path / name, table=shares)["share"].tolist() == [0.05, 0.05]
+
+
+def test_a_comment_on_a_cell_of_an_ods_is_no_part_of_its_text(tmp_path):
+    comment = b"<office:annotation><text:p>Check this</text:p></office:annotation>"
+    cell = b'<table:table-cell office:value-type="string">%s<text:p>a</text:p></table:table-cell>' % comment
+    assert read(write_ods(tmp_path / "a.ods", {"loads": [ROWS[1], [cell, 1, 2]]}))["load"].tolist() == ["a"]
