@@ -66,7 +66,7 @@ def copy_study(
 
 def _table_files(system: dict[str, Any], table_keys: Sequence[str]) -> dict[Path, Path]:
     """The source of each file that a study names, by its place in the copy."""
-    copies = {}
+    copies: dict[Path, Path] = {}
     for key in table_keys:
         if isinstance(given := system.get(key), str):
             source = locate(given, BUNDLED)

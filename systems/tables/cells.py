@@ -104,6 +104,8 @@ class Converter:
         translations = _translations(given)
         if column.kind is str and not column.word and not translations and given.is_tidy_text:
             values = np.fromiter(given.cells, object, len(given.cells))
+        elif column.kind is str and not column.word and not given.text:  # ids that a workbook stores as numbers
+            values = np.fromiter(map(as_text, given.cells), object, len(given.cells))
         else:
             values = self._each(given, partial(_word, column=column, translations=translations))
         empty = values == ""
@@ -322,11 +324,9 @@ def _translations(given: _Cells) -> dict[str, str]:
 
 def _text(cell: Any) -> str:
     """A cell's text, unless it is only what a spreadsheet shows in place of a value."""
-    if not isinstance(cell, str):
-        return as_text(cell)
     if isinstance(cell, Unreadable):
         raise _BadCell("is neither text nor a number. If a spreadsheet made it a date, format the column as text.")
-    text = tidy(cell)
+    text = tidy(as_text(cell))
     if text == NO_RESULT:
         raise _BadCell("is a formula without its result. Open the workbook in a spreadsheet, recalculate, and save it.")
     if _SPREADSHEET_ERROR.fullmatch(text):

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 from ..sheet import NO_RESULT
 from .appearance import MOST_CELLS, Appearance, Cell, TooWide
 
+_OPENING = 2000  # bytes that show how a sheet's XML is spelled
 _TRUE = ("1", "true")
 _BUILT_IN_PERCENT_FORMATS = {"9", "10"}
 _FORMULA_CELL = re.compile(
@@ -46,9 +47,9 @@ def as_seen(parts: dict[str, bytes]) -> dict[str, Appearance]:
 
 def _plainly_spelled(xml: bytes) -> bytes:
     """Without a prefix on its tags, as in `<x:c>`, and with double quotes around its attributes."""
-    if root := re.search(rb"<([\w.-]+:)worksheet\b", xml[:2000]):
+    if root := re.search(rb"<([\w.-]+:)worksheet\b", xml[:_OPENING]):
         xml = xml.replace(b"<" + root[1], b"<").replace(b"</" + root[1], b"</")
-    if b"='" in xml:
+    if b"='" in xml[:_OPENING]:
         xml = re.sub(rb"<(?:c|row)\s[^<>]*>", lambda tag: tag[0].replace(b"'", b'"'), xml)
     return xml
 
@@ -69,7 +70,7 @@ def _with_errors_as_text(xml: bytes, asks_recalculation: bool) -> bytes:
     if b"<f" in xml:
         xml = _FORMULA_CELL.sub(marked, xml)
     # Some versions of calamine read a shared string that has no number as the workbook's first string.
-    return re.sub(rb' t="s"><v(?: ?/>|></v>)', b">", xml)
+    return xml.replace(b' t="s"><v/></c>', b"/>")
 
 
 def _column_number(letters: bytes) -> int:
@@ -101,7 +102,7 @@ def _rows(xml: bytes) -> Iterator[tuple[int, bytes, bytes]]:
 
 
 def _hidden_rows(xml: bytes) -> list[range]:
-    if b"hidden=" not in xml:
+    if b"hidden" not in xml:
         return []
     return [range(index, index + 1) for index, attributes, _ in _rows(xml) if _HIDDEN.search(attributes)]
 
