@@ -6,24 +6,25 @@ from typing import Any
 from ...problems.base import PlanningProblem
 from ...systems.errors import InputError
 from .proof import Proof
+from .scaling import merged_by_scales
 
 
 def _spares() -> Proof[Any]:
-    from .spares import obstacle, quick, solve
+    from .spares import merged, obstacle, quick, solve
 
-    return Proof(solve, obstacle, quick)
+    return Proof(solve, obstacle, quick, merged=merged)
 
 
 def _devices() -> Proof[Any]:
     from .devices import bound, obstacle, quick, solve
 
-    return Proof(solve, obstacle, quick, bound=bound)
+    return Proof(solve, obstacle, quick, bound=bound, merged=merged_by_scales)
 
 
 def _maintenance() -> Proof[Any]:
     from .maintenance import obstacle, out_of_reach, quick, solve
 
-    return Proof(solve, obstacle, quick, out_of_reach=out_of_reach)
+    return Proof(solve, obstacle, quick, out_of_reach=out_of_reach, merged=merged_by_scales)
 
 
 QUESTION_PROOFS: dict[str, Callable[[], Proof[Any]]] = {

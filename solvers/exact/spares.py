@@ -11,6 +11,7 @@ import numpy as np
 
 from ...evaluators import runtime
 from ...problems.base import GENE, Measures, violation
+from ...problems.scenarios import ScenarioProblem
 from ...problems.spares import SparesProblem
 from ..outcome import Budget, Found
 
@@ -28,6 +29,24 @@ def obstacle(problem: SparesProblem) -> str | None:
 
 def quick(problem: SparesProblem) -> bool:
     return bool(len(problem.years) * (problem.caps + 1).prod() <= 50_000)
+
+
+class _OverScenarios(ScenarioProblem):
+    """Scenarios with all that `solve` asks of a spares problem. A mean of sums over years is such a sum too."""
+
+    def __init__(self, problem: ScenarioProblem) -> None:
+        self.__dict__.update(vars(problem))
+        self.each: list[Any] = [scenario.problem for scenario in problem.scenarios]
+        self.caps = self.each[0].caps
+        self.bought = self.each[0].bought
+
+    def shares(self) -> Measures:
+        return self.combined([problem.shares() for problem in self.each])
+
+
+def merged(problem: ScenarioProblem) -> Any:
+    """Scenarios as one problem for `solve`, unless a step of a front limits a mean that is no sum over years."""
+    return _OverScenarios(problem) if problem.needed - problem.origins.keys() <= SUMS else None
 
 
 def solve(problem: SparesProblem, budget: Budget) -> Found:
