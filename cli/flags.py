@@ -30,6 +30,7 @@ Force = Annotated[bool, typer.Option("--force", help="Overwrite files that exist
 
 
 def split(assignment: str, flag: str) -> tuple[str, str]:
+    """The key and the value of a `flag` such as `--set KEY=VALUE`."""
     key, equals, value = assignment.partition("=")
     if not equals or not key.strip():
         raise InputError(Fault("must be KEY=VALUE, as in system.years=10.", key=flag, value=assignment))
@@ -37,6 +38,7 @@ def split(assignment: str, flag: str) -> tuple[str, str]:
 
 
 def load(name: str, changes: list[str] | None, seed: int | None, language: str | None = None) -> "Study":
+    """The study that a command names, with each `--set` in turn, and then `--seed` and `--language`."""
     from ..studies import Study
     from ..studies.file import read_value
 

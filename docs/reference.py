@@ -8,9 +8,9 @@ from pydantic import BaseModel
 
 from relplan.problems import Metric
 from relplan.problems.questions import QUESTIONS, problem_class
-from relplan.problems.spec import Method
+from relplan.problems.spec import Method, Money
 from relplan.solvers.catalog import SOLVERS
-from relplan.studies.file import Outline, Solver
+from relplan.studies.file import Outline, ScenarioSettings, Solver
 from relplan.systems.tables.schema import REQUIRED, Column
 
 KINDS = {str: "text", float: "number", int: "whole number", bool: "yes or no"}
@@ -41,7 +41,8 @@ def column(declared: Column) -> tuple[str, ...]:
     kind = " or ".join(f"`{word}`" for word in declared.kind) if isinstance(declared.kind, tuple) else None
     default = "required" if declared.default is REQUIRED else shown(declared.default)
     name = declared.name if " " in declared.name else f"`{declared.name}`"
-    return name, kind or KINDS[declared.kind], default, declared.description
+    portuguese = ", ".join(f"`{header}`" for header in declared.portuguese)
+    return name, kind or KINDS[declared.kind], default, declared.description, portuguese
 
 
 def metric(declared: Metric) -> tuple[str, ...]:
@@ -53,7 +54,7 @@ def blocks() -> Iterator[str]:
     yield "# Reference"
     yield "Every key, column and metric. `python docs/reference.py` makes this page from their declarations."
     yield "## Any study"
-    yield keys(_=Outline, method=Method, solver=Solver)
+    yield keys(_=Outline, costs=Money, method=Method, solver=Solver, scenarios=ScenarioSettings)
     for question in QUESTIONS:
         kind = problem_class(question)
         yield f"## {question.capitalize()}"
@@ -61,9 +62,11 @@ def blocks() -> Iterator[str]:
         if kind.methods:
             yield f"Methods: {', '.join(f'`{name}`' for name in kind.methods)}."
         for each in kind.tables:
-            yield f"**`{each.name}`**{' (optional)' * each.optional}. {each.description}"
+            portuguese = " or ".join(f"`{name}`" for name in each.portuguese)
+            also = f" In Portuguese, {portuguese}." if portuguese else ""
+            yield f"**`{each.name}`**{' (optional)' * each.optional}. {each.description}{also}"
             columns = [*each.columns, *filter(None, [each.others])]
-            yield table(("Column", "Holds", "Default", "Meaning"), map(column, columns))
+            yield table(("Column", "Holds", "Default", "Meaning", "In Portuguese"), map(column, columns))
         yield table(("Metric", "Unit", "Better", "Meaning"), map(metric, kind.metrics))
     yield "## Parameters of the solvers"
     for name, entry in SOLVERS.items():

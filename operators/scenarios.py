@@ -12,18 +12,17 @@ from .base import Operators
 class ScenarioOperators(Operators):
     """A plan is built or moved as any one scenario would have it, and repaired for them all."""
 
-    def __init__(self, problem: Problem, of_each: Sequence[Operators], starts: np.ndarray | None = None) -> None:
-        """`of_each` has the operators of each scenario, and `starts` good plans that are known already."""
+    def __init__(self, problem: Problem, of_each: Sequence[Operators]) -> None:
+        """`of_each` has the operators of each scenario."""
         super().__init__(problem)
         self.of_each = of_each
-        self.starts = [] if starts is None else [starts]
 
     def sample(self, count: int, rng: Generator) -> np.ndarray:
         return self.repair(self._by(self._any(rng), lambda operators: operators.sample(count, rng)), rng)
 
     def construct(self, rng: Generator) -> np.ndarray:
         built = [self._by(each, lambda operators: operators.construct(rng)) for each in self.of_each]
-        return self.repair(np.concatenate([*self.starts, *built]), rng)
+        return self.repair(np.concatenate(built), rng)
 
     def repair(self, X: np.ndarray, rng: Generator) -> np.ndarray:
         # The options are the same in all the scenarios. Only limits can call for another repair in each.

@@ -6,7 +6,7 @@ Coordinates are in any one unit, with y upward. `gis.flattened` makes them of lo
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,6 @@ import pandas as pd
 from ..systems.messages import Message
 from . import plots
 from .words import Declared, coded_cells, declaration_of, heading, number, printable
-
-if TYPE_CHECKING:
-    from .parts import Chart
 
 GRID = 2**18  # steps across the map, to which coordinates are rounded: a meter in 260 km
 SHADES = ("#7fb6dd", "#3d84b8", "#e3b93c", "#e6802b", "#c4432b", "#66124f")  # from low to high
@@ -66,7 +63,7 @@ class Map:
     title: str
     layers: Sequence[Layer]
     caption: str = ""
-    on_paper: Sequence["Chart"] = ()
+    on_paper: Sequence[plots.Chart] = ()
 
 
 def map_data(part: Map, declared: Declared) -> dict[str, Any]:

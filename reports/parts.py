@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -10,10 +10,10 @@ from ..studies import Result
 from ..systems.messages import Message
 from .gis import Places
 from .maps import Map
+from .plots import Chart
 from .words import Declared, cells, declaration_of, heading, printable
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+__all__ = ["Chart", "Listing", "Part", "Report", "Shown"]
 
 
 @dataclass
@@ -60,21 +60,6 @@ class Shown:
     right: list[bool]
     rows: list[Any]
     caption: str
-
-
-@dataclass
-class Chart:
-    """A plot on the page.
-
-    Attributes:
-        title: Its heading.
-        figure: A matplotlib figure, 9 inches wide to fill the page.
-        caption: A note below it.
-    """
-
-    title: str
-    figure: "Figure"
-    caption: str = ""
 
 
 Part = str | Listing | Chart | Map

@@ -5,10 +5,14 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 from ..systems.languages import language
 from .words import printable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # Told apart with any kind of color vision, and in gray.
 BLUE = "#1f5f99"
@@ -20,6 +24,21 @@ SKY = "#6db1e0"
 GRAY = "#8a939c"
 COLORS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GRAY)
 WIDTH = 9.0  # inches
+
+
+@dataclass
+class Chart:
+    """A plot on the page.
+
+    Attributes:
+        title: Its heading.
+        figure: A matplotlib figure, 9 inches wide to fill the page.
+        caption: A note below it.
+    """
+
+    title: str
+    figure: "Figure"
+    caption: str = ""
 
 
 @contextmanager

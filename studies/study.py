@@ -83,10 +83,6 @@ class Study:
             self.problem.warnings += doubts(self.settings, self.outline, as_written)
             self._check_solver_section()
 
-    @property
-    def _outline(self) -> study_file.Outline:
-        return self.outline
-
     @classmethod
     def load(cls, name: str | Path, changes: Mapping[str, Any] | None = None) -> "Study":
         """Read a study.
@@ -241,7 +237,7 @@ class Study:
             Interrupted: On Ctrl-C. It holds the runs that are done.
         """
         with _working(jobs), _placing_faults(self.file):
-            return benchmark(self, solvers, seeds, scheduler, out)
+            return benchmark(self.problem, self.outline, solvers, seeds, scheduler, out)
 
     def solver_parameters(self, solver: str | Algorithm) -> dict[str, Any]:
         """Those of the study's `[solver]` keys that a solver gets. Any meant for another that it names are left out.

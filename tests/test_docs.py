@@ -8,7 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from relplan.studies import Study
+from relplan.operators import operators_for
+from relplan.reports import print_summary
+from relplan.studies import Result, Study
 
 ROOT = Path(__file__).parent.parent
 PAGES = {str(path.relative_to(ROOT)): path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]}
@@ -44,6 +46,19 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
-def test_the_reference_is_current():
-    made = runpy.run_path(str(ROOT / "docs/reference.py"))["page"]()
-    assert PAGES["docs/reference.md"].read_text(encoding="utf-8") == made, "Run: python docs/reference.py"
+@pytest.mark.parametrize("name", ["reference", "api"])
+def test_the_reference_is_current(name):
+    made = runpy.run_path(str(ROOT / f"docs/{name}.py"))["page"]()
+    assert PAGES[f"docs/{name}.md"].read_text(encoding="utf-8") == made, f"Run: python docs/{name}.py"
+
+
+def test_a_question_of_ones_own_brings_its_table_operators_proof_and_report(capsys, tmp_path):
+    names = runpy.run_path(str(ROOT / "docs/tutorials/new_question.py"))
+    problem, cheapest = names["study"].problem, names["cheapest"]
+    assert isinstance(operators_for(problem), names["BestStretchesFirst"])
+    assert (cheapest.status, cheapest.run["evaluations"]) == ("optimal", 0)
+    assert cheapest.metrics["total_cost"] == pytest.approx(problem.evaluate(problem.plans(2**14)).min())
+    capsys.readouterr()
+    cheapest.save(tmp_path)
+    print_summary(Result.load(tmp_path))
+    assert "Interruptions avoided (per year)" in capsys.readouterr().out

@@ -59,7 +59,7 @@ def test_the_surface_is_as_pinned():
 
 @pytest.mark.parametrize("module", MODULES)
 def test_every_public_name_is_in_the_manual(module):
-    page = (Path(__file__).parent.parent / "docs/scripting.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parent.parent / "docs/api.md").read_text(encoding="utf-8")
     row = next(line for line in page.splitlines() if line.startswith(f"| `relplan.{module}` |"))
     assert sorted(row.split("`")[3::2]) == sorted(importlib.import_module(f"relplan.{module}").__all__)
 

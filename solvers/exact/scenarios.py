@@ -13,8 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from ...operators import operators_for
-from ...operators.scenarios import ScenarioOperators
 from ...problems.base import PlanningProblem, violation
 from ...problems.scenarios import ScenarioProblem
 from ...systems.messages import Message
@@ -91,9 +89,8 @@ class _AcrossScenarios:
             if found.proven:
                 return found
         else:
-            of_each = [operators_for(scenario.problem) for scenario in problem.scenarios]
-            operators = ScenarioOperators(problem, of_each, starts=known.X)
-            found = run_algorithm(problem, ClonalSelection(operators=operators), budget)
+            starts = known.X[problem.excess(known.X) <= 0] if len(known.X) else None
+            found = run_algorithm(problem, ClonalSelection(start=starts), budget)
         known.add(found.X)
         return replace(known.found(), evaluations=found.evaluations)
 

@@ -3,28 +3,28 @@
 import time
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from numbers import Integral
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from pymoo.core.algorithm import Algorithm
 
 from ...problems.base import PlanningProblem
+from ...problems.scenarios import as_written
 from ...solvers import catalog, fronts
 from ...solvers.exact import solver as exact
 from ...systems.errors import Fault, InputError, refuse, suggest
+from ..file import Outline
+from ..results.record import declarations
 from ..results.result import Document, Interrupted, plain
 from . import trials
 from .campaign import Campaign
 from .identity import behavior, identity, inputs
 from .rank_tests import rank_tests
-
-if TYPE_CHECKING:
-    from ..study import Study
 
 EVALUATIONS = 20_000
 MOST_SEEDS = 10_000
@@ -57,15 +57,21 @@ class Entrant(NamedTuple):
 
 
 def benchmark(
-    study: "Study", solvers: Solvers, seeds: int | Iterable[int], scheduler: str | None, out: str | Path | None
+    problem: PlanningProblem,
+    outline: Outline,
+    solvers: Solvers,
+    seeds: int | Iterable[int],
+    scheduler: str | None,
+    out: str | Path | None,
 ) -> Benchmark:
-    problem, section, started = study.problem, study._outline.solver, time.monotonic()
+    section = outline.solver
+    started = time.monotonic()
     entrants, seeds = _entrants(problem, solvers, dict(section.model_extra or {})), _seeds(seeds, problem.spec.seed)
     budget = {"evaluations": section.evaluations or (None if section.seconds else EVALUATIONS)}
     budget |= {"seconds": section.seconds}  # type: ignore[dict-item]
-    record = inputs(problem, study._outline)
+    record = inputs(problem, outline)
     asked = record | {"settings": record["settings"] | {"solver": None, "title": ""}}
-    question = identity([asked, behavior(problem, out)], type(problem))
+    question = identity([asked, behavior(problem, out)], type(as_written(problem)))
 
     tasks = {question: partial(trials.reference, problem)} if exact.can_prove(problem) else {}
     names: dict[str, dict[int, str]] = {label: {} for label in entrants}
@@ -220,8 +226,7 @@ def _compare(problem: PlanningProblem, campaign: Campaign, proof: str, names: di
     else:
         result.front = yardstick.reported(yardstick.best).tolist()
     result.warnings, result.run = warnings + campaign.warnings(), {"success_gap": yardstick.success}
-    result.declared, result.tables = dict(problem.declared), _tables(result)
-    return result
+    return replace(result, tables=_tables(result), **declarations(problem))
 
 
 def _tables(result: Benchmark) -> dict[str, pd.DataFrame]:

@@ -113,7 +113,7 @@ def test_ctrl_c_stops_the_processes_and_saves_what_is_done(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("script", "told"), [("new_question", "each solved with a proof"), ("new_algorithm", "proven optimum")]
+    ("script", "told"), [("short_question", "each solved with a proof"), ("new_algorithm", "proven optimum")]
 )
 def test_a_tutorial_runs_as_a_script_with_no_guard(script, told, tmp_path):
     done = subprocess.run([sys.executable, TUTORIALS / f"{script}.py"], cwd=tmp_path, capture_output=True)
@@ -144,7 +144,7 @@ def test_dask_solves_the_parts_of_a_proof_within_the_budget(dask):
 
 
 def test_dask_takes_the_classes_of_a_script(dask, capsys):
-    script = (TUTORIALS / "new_question.py").read_text(encoding="utf-8").partition("print_summary(study")[0]
+    script = (TUTORIALS / "short_question.py").read_text(encoding="utf-8").partition("print_summary(study")[0]
     exec(script, names := {"__name__": "__main__"})
     study = names["study"].with_settings({"solver.evaluations": 200})
     assert outcome(study.benchmark("es", seeds=2, scheduler=dask[0])) == outcome(study.benchmark("es", 2, jobs=1))
