@@ -4,6 +4,7 @@ import importlib
 import inspect
 import re
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -93,10 +94,9 @@ def members(kind: type, documented: set[type]) -> Iterator[str]:
         if inspect.isfunction(member) and member.__doc__:
             yield f"#### `{call(f'{kind.__name__}.{name}', member)}`"
             yield from documentation(member.__doc__)
-        elif hasattr(member, "fget") or hasattr(member, "attrname"):
-            if member.__doc__:
-                yield f"#### `{kind.__name__}.{name}`"
-                yield from documentation(member.__doc__)
+        elif isinstance(member, property | cached_property) and member.__doc__:
+            yield f"#### `{kind.__name__}.{name}`"
+            yield from documentation(member.__doc__)
 
 
 def entry(name: str, value: Any, documented: set[type]) -> Iterator[str]:
