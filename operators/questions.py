@@ -11,9 +11,9 @@ from .scenarios import ScenarioOperators
 
 
 def _spares() -> type[Operators]:
-    from .spares import OPERATORS
+    from .spares import SparesOperators
 
-    return OPERATORS
+    return SparesOperators
 
 
 def _devices() -> type[Operators]:

@@ -29,9 +29,9 @@ SHARED_COLUMNS = (
 
 
 def _spares() -> Report:
-    from .spares import answer, describe, details
+    from .spares import REPORT
 
-    return Report(describe, answer, details)
+    return REPORT
 
 
 def _devices() -> Report:

@@ -1,4 +1,5 @@
 """Three ways to score a fleet: `simulation`, `poisson` and `markov`.
 
-Each takes the spares and mobiles owned in each year, and gives the expected `tallies` of each year.
+Each takes what plans own, as plans × items × years, and gives the expected `tallies` of each year. The items are the
+kinds of spare, and then mobiles.
 """

@@ -1,100 +1,166 @@
-"""Chronological Monte Carlo: the fleet as arrays, and the memory that the kernels work in."""
+"""Chronological Monte Carlo: the fleet as arrays, and the memory that the kernel works in."""
 
 import math
 
 import numpy as np
 
 from ...systems.descriptions.spares import Fleet
-from .history import Hazards, History
-from .period import Stations, Yard, simulate
+from .aging import cumulative_hazard, starting_ages, survival_until
+from .aliases import alias_tables
+from .bursts import PLAIN_SHARE, Bursts, count_never_passed, plan_bursts
+from .history import CONTROL_VARIATES, Hazards, History
+from .period import NO_KIND, Arrivals, FleetState, Outcomes, Stations, simulate
 from .tallies import TALLIES
+
+PADDING = 64  # entries on either side of a thread's arrays, so that no two threads write to one cache line
 
 
 class Simulator:
-    def __init__(self, fleet: Fleet) -> None:
+    """Plays periods of one fleet under any plans.
+
+    Args:
+        fleet: The stations and the rules.
+        energy_cost: Of a MWh that is not supplied, by year.
+        prices: By kind. Of two stand-ins that are there equally soon, a station takes the cheaper.
+        with_bursts: Whether to sample shortages more often than they happen, and weight the periods.
+    """
+
+    def __init__(self, fleet: Fleet, energy_cost: np.ndarray, prices: np.ndarray, with_bursts: bool) -> None:
         self.fleet = fleet
-        self.hazards = _hazards(fleet)
+        self.bursts = plan_bursts(fleet, with_bursts)
+        self.hazards = _hazards(fleet, self.bursts)
         self.stations = Stations(
-            np.repeat(fleet.start, fleet.count).astype(float),
-            np.repeat(fleet.load_mw, fleet.count),
-            np.repeat(fleet.transfers, fleet.count),
-            fleet.load_factor,
-            fleet.always_bridge,
-            fleet.install,
-            fleet.repair,
-            fleet.mobile_install,
-            fleet.transfer,
+            start=fleet.by_station(fleet.start).astype(float),
+            kind=fleet.by_station(fleet.kind),
+            load_mw=fleet.by_station(fleet.load_mw),
+            transfer_share=fleet.by_station(fleet.transfer_share),
+            load_factor=fleet.load_factor,
+            energy_cost=energy_cost,
+            stand_ins=_stand_ins(fleet, prices),
+            always_bridge=fleet.always_bridge,
+            install=fleet.install,
+            repair=fleet.repair,
+            mobile_install=fleet.mobile_install,
+            transfer=fleet.transfer,
+            long_outage=fleet.long_outage,
+        )
+        window = self.bursts.bins_per_window * self.bursts.bin_width
+        burst_shocks = (self.bursts.factor - 1) * self.bursts.shock_rate[:, None, None] * window
+        self._most_shocks = count_never_passed(self.hazards.rate * fleet.years + burst_shocks.max(initial=0))
+
+    @property
+    def plain_share(self) -> float:
+        """The share of periods that are drawn as they really happen."""
+        return PLAIN_SHARE if self.bursts.factor.size else 1.0
+
+    def run(self, owned: np.ndarray, key: np.uint64, blocks: range, periods: int, by_kind: bool = False) -> Outcomes:
+        """Simulate some blocks. Several threads may call this at once.
+
+        Args:
+            owned: The stock levels: plans × items × years.
+            key: The stream of random numbers.
+            blocks: The numbers of the blocks.
+            periods: In each block.
+            by_kind: Whether the tallies of a fleet of several kinds get a row for each.
+
+        Returns:
+            The outcomes, with the tallies and the control variates as means over each block.
+        """
+        kinds = len(self.fleet.kinds)
+        rows = 1 + kinds if by_kind and kinds > 1 else 1
+        arrivals = Arrivals(_arrival_times(owned[:, :kinds]), _arrival_times(owned[:, kinds]))
+        outcomes = Outcomes(
+            tallies=np.zeros((len(owned), len(blocks), rows, self.fleet.years, TALLIES)),
+            controls=np.zeros((len(blocks), CONTROL_VARIATES)),
+            weights=np.empty((len(blocks), periods)),
+            costs=np.empty((len(owned), len(blocks), periods)),
+        )
+        state = self._new_state(arrivals, rows)
+        history = self._new_history()
+        simulate(self.hazards, self.bursts, self.stations, arrivals, key, blocks.start, history, state, outcomes)
+        for sums in (outcomes.tallies, outcomes.controls):
+            np.divide(sums, periods, out=sums)
+        return outcomes
+
+    def _new_history(self) -> History:
+        shocks = self._most_shocks + 1
+        aging = len(self.hazards.aging)
+        pools, windows, _ = self.bursts.factor.shape
+        bins = windows + self.bursts.bins_per_window  # with one to spare, for a time that rounds up to the horizon
+        return History(
+            time=_scratch(float, shocks),
+            risk=_scratch(np.uint32, shocks),
+            key=_scratch(np.uint64, shocks),
+            delivery=_scratch(float, shocks),
+            worn_time=_scratch(float, aging),
+            worn_station=_scratch(np.int64, aging),
+            counts=_scratch(np.int32, pools, bins),
         )
 
-    def run(self, spares: np.ndarray, mobiles: np.ndarray, key: np.uint64, blocks: range, size: int) -> np.ndarray:
-        """Each block's mean tallies (plans × blocks × years × tallies), from the units owned in each year."""
-        expected = self.hazards.rate * self.fleet.years
-        shocks = int(expected + 12 * math.sqrt(expected) + 50)  # passed in under one period of 10^30
-        stations, aging = len(self.stations.start), len(self.hazards.aging)
-        history = History(
-            *(_scratch(shocks + 1, kind) for kind in (float, np.uint32, np.uint64, float)),
-            *(_scratch(aging, kind) for kind in (float, np.int64)),
+    def _new_state(self, arrivals: Arrivals, rows: int) -> FleetState:
+        stations = len(self.stations.start)
+        aging = len(self.hazards.aging)
+        return FleetState(
+            supply=_scratch(float, *arrivals.spares.shape[1:]),
+            mobiles=_scratch(float, arrivals.mobiles.shape[1]),
+            dark_until=_scratch(float, rows),
+            energized=_scratch(float, stations),
+            wears_out=_scratch(float, stations),
+            next_key=_scratch(np.uint64, stations),
+            wear_time=_scratch(float, aging + 1),
+            wear_station=_scratch(np.uint32, aging + 1),
         )
-        supply, fleet = _arrivals(spares), _arrivals(mobiles)
-        yard = Yard(
-            supply=_scratch(supply.shape[1], float),
-            mobiles=_scratch(fleet.shape[1], float),
-            energized=_scratch(stations, float),
-            due=_scratch(stations, float),
-            wear_time=_scratch(aging + 1, float),
-            wear_station=_scratch(aging + 1, np.uint32),
-            ticket=_scratch(stations, np.uint64),
-        )
-        tallies = np.zeros((len(spares), len(blocks), self.fleet.years, TALLIES))
-        simulate(self.hazards, self.stations, supply, fleet, key, blocks.start, size, history, yard, tallies)
-        return np.divide(tallies, size, out=tallies)
 
 
-def _scratch(length: int, kind: type) -> np.ndarray:
-    """Padded, so that two threads never write to one cache line."""
-    return np.zeros(length + 128, kind)[64:-64]
+def _scratch(dtype: type, *shape: int) -> np.ndarray:
+    return np.zeros(math.prod(shape) + 2 * PADDING, dtype)[PADDING:-PADDING].reshape(shape)
 
 
-def _arrivals(owned: np.ndarray) -> np.ndarray:
-    """For each plan, the time at which each unit is there, in order. Infinity fills each row, and ends it."""
-    units = np.arange(owned.max(initial=0) + 1)
-    times = np.stack([np.searchsorted(row, units, side="right") for row in owned]).astype(float)
-    return np.where(times < owned.shape[1], times, np.inf)
+def _arrival_times(owned: np.ndarray) -> np.ndarray:
+    """The time at which each unit is there, from stock levels whose last axis is the years."""
+    years = owned.shape[-1]
+    units = int(owned.max(initial=0)) + 1
+    # A unit arrives after all the years whose stock level is no more than its own number, counted from 0.
+    levels = owned.reshape(-1, years)
+    years_at_level = np.zeros((len(levels), units))
+    np.add.at(years_at_level, (np.arange(len(levels))[:, None], levels), 1)
+    times = years_at_level.cumsum(axis=1)
+    times[times == years] = np.inf
+    return times.reshape(*owned.shape[:-1], units)
 
 
-def _hazards(fleet: Fleet) -> Hazards:
-    classes = np.column_stack([np.full(len(fleet.count), fleet.repair_rate), fleet.scrap_rate])
-    rates = np.repeat(classes, fleet.count, axis=0).ravel()
-    risks, odds = _aliases(rates)
-    aging = np.flatnonzero(np.repeat(fleet.ages, fleet.count))
-    age, start = (np.repeat(column, fleet.count)[aging].astype(float) for column in (fleet.age, fleet.start))
-    _, shape, scale = fleet.life
-    worn, worn_by_the_end = ((years / (scale or 1.0)) ** shape for years in (age, age + fleet.years - start))
+def _stand_ins(fleet: Fleet, prices: np.ndarray) -> np.ndarray:
+    kinds = range(len(fleet.kinds))
+    preferred = sorted(kinds, key=lambda kind: (prices[kind], fleet.kinds[kind]))
+    stand_ins = np.full((len(kinds), len(kinds)), NO_KIND)
+    for own in kinds:
+        others = [other for other in preferred if other != own and fleet.fits[other, own]]
+        stand_ins[own, : len(others)] = others
+    return stand_ins
+
+
+def _hazards(fleet: Fleet, bursts: Bursts) -> Hazards:
+    scrap_rate = fleet.by_station(fleet.scrap_rate)
+    rates = np.column_stack([np.full_like(scrap_rate, fleet.repair_rate), scrap_rate]).ravel()  # by risk
+    tables = [(np.arange(len(rates)), rates)]
+    if bursts.factor.size:
+        pools = [np.flatnonzero(bursts.pool == pool) for pool in range(len(bursts.shock_rate))]
+        tables += [(2 * stations + 1, scrap_rate[stations]) for stations in pools]
+
+    aging = np.flatnonzero(fleet.by_station(fleet.is_aging))
+    age = starting_ages(fleet)[bursts.aging_group]
+    survival = survival_until(fleet, np.array([fleet.years]))[bursts.aging_group, 0]
     return Hazards(
         horizon=float(fleet.years),
         rate=float(rates.sum()),
-        risks=risks,
-        odds=odds,
+        risks=alias_tables(tables),
+        mean_class_1=float(scrap_rate.sum() * fleet.years + (1 - survival).sum()),
+        mean_class_2=fleet.repair_rate * len(scrap_rate) * fleet.years,
         reorder=fleet.reorder,
         lead_time=fleet.lead_time,
         life=fleet.life,
         aging=aging,
-        born=start - age,
-        worn=worn,
-        survival=np.exp(worn - worn_by_the_end),
+        born=fleet.by_station(fleet.start)[aging] - age,
+        past_hazard=cumulative_hazard(fleet, age),
+        survival=survival,
     )
-
-
-def _aliases(rates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each risk below the mean rate makes a pair with one above it, which gives up what the first lacks (Vose)."""
-    possible = np.flatnonzero(rates)
-    shares = (rates[possible] * len(possible) / (rates.sum() or 1)).tolist()
-    partners = list(range(len(possible)))
-    below, above = [i for i in partners if shares[i] < 1], [i for i in partners if shares[i] >= 1]
-    while below and above:
-        short, donor = below.pop(), above.pop()
-        partners[short] = donor
-        shares[donor] -= 1 - shares[short]
-        (below if shares[donor] < 1 else above).append(donor)
-    pairs = np.column_stack([possible, possible[partners]])
-    return pairs.astype(np.uint32), np.clip(np.rint(np.array(shares) * 2**32), 0, 2**32 - 1).astype(np.uint32)

@@ -9,8 +9,8 @@ from numba import njit
 from scipy import stats
 
 from made_up.spares import duration, settings, troubled_fleet
+from relplan.evaluators.spares.aliases import alias_tables
 from relplan.evaluators.spares.heaps import SHORT
-from relplan.evaluators.spares.simulation import _aliases
 from relplan.evaluators.streams import exponential
 from relplan.studies import InputError, Study
 from relplan.systems.descriptions.spares.durations import read_duration
@@ -132,12 +132,14 @@ def test_years_add_up_to_the_totals(method):
     assert discounted.sum() == pytest.approx(result.metrics["interruption_cost"])
 
 
-def test_seeing_no_outage_gives_an_upper_bound():
-    changes = {"system.spares": 40, "method": {"name": "simulation", "max_samples": 12_800}}
+@pytest.mark.parametrize(("method", "bound"), [("plain_simulation", 0.00023), ("simulation", 0.00094)])
+def test_seeing_no_outage_gives_an_upper_bound(method, bound):
+    changes = {"system.spares": 40, "method": {"name": method, "max_samples": 12_800}}
     result = Study.load("spares-132", changes).evaluate()
     assert result.run["samples"] == 12_800
     assert result.metrics["mean_outage_days"] is None
-    assert "upper bound 0.00023" in result.warnings[0]
+    assert f"upper bound {bound}" in result.warnings[0]
+    assert 1.96 * result.standard_errors["long_outage_chance"] == pytest.approx(bound, rel=0.02)
 
 
 def test_stopping_at_max_samples_warns():
@@ -190,6 +192,6 @@ def test_bad_input_is_refused_with_its_place(changes, words):
 @pytest.mark.parametrize("rates", [[0.011], [0.011] * 7, [1e-5, 0, 0.3, 0.02, 0.02], np.geomspace(1e-4, 1, 500)])
 def test_shocks_meet_each_risk_in_proportion_to_its_rate(rates):
     rates = np.array(rates)
-    pairs, odds = _aliases(rates)
+    _, pairs, odds = alias_tables([(np.arange(len(rates)), rates)])
     shares = np.bincount(pairs.ravel(), np.column_stack([odds, 2.0**32 - odds]).ravel()) / 2**32 / len(pairs)
     assert shares == pytest.approx(rates / rates.sum(), rel=1e-5)
