@@ -92,6 +92,7 @@ class SampledProblem(PlanningProblem):
     block_samples = 256
     race_blocks = 2048
     control_variates = 0
+    _race: Race | None  # of the search that is under way
 
     # What a question defines
 
@@ -168,7 +169,7 @@ class SampledProblem(PlanningProblem):
 
     def _state(self, spec: Spec) -> None:
         super()._state(spec)
-        self._race: Race | None = None
+        self._race = None
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy starts a race of its own."""

@@ -55,7 +55,8 @@ class Costs(CostSettings):
             others = [key for key in values if key not in cls.model_fields]
             slips = [key for key in others if get_close_matches(str(key), absent, cutoff=MISSPELLED)]
             unknown: list[Any] = [{"type": "extra_forbidden", "loc": (key,), "input": values[key]} for key in slips]
-            raise ValidationError.from_exception_data(error.title, [*error.errors(), *unknown]) from None
+            known: list[Any] = error.errors()
+            raise ValidationError.from_exception_data(error.title, known + unknown) from None
 
 
 class Caps(Settings):
@@ -71,7 +72,7 @@ class Caps(Settings):
 class Options(Settings):
     """What the search may choose."""
 
-    max: Caps = Caps()
+    max: Caps = Caps.model_validate({})
     """The most that may be bought of `spare`, or of each kind, and of `mobile`. An item left out is not bought."""
     earliest_year: Whole | None = None
     """The first year in which a purchase can arrive. By default, the first of the horizon."""

@@ -34,7 +34,7 @@ DROWNED = 1e3  # a plan that costs this much less than the dearest cell is not t
 KEPT = 1e2  # times the cost of that plan: the dearest cell of the next solve, which leaves room for the next best plans
 SPARE, MOBILE = range(2)
 
-Cell = tuple[int, int, int, int]
+Cell = tuple[int, ...]  # a kind, a year, and the spares and the mobiles bought so far
 
 
 class Candidate(NamedTuple):
