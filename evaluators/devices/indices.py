@@ -1,4 +1,8 @@
-"""The indices of whole populations of plans, and of each feeder and load point under one plan."""
+"""The indices of whole populations of plans, as IEEE Std 1366 defines them.
+
+SAIFI = Σ customers interrupted / customers        MAIFI = Σ customers interrupted briefly / customers
+SAIDI = Σ customers' hours out / customers         CAIDI = SAIDI / SAIFI        ASAI = 1 − SAIDI / 8,760
+"""
 
 from collections.abc import Collection
 
@@ -6,15 +10,19 @@ import numpy as np
 
 from ...systems.settings import HOURS_PER_YEAR
 from ..runtime import current, slices, spread
-from .outages import CAPITAL, exposures, feeder_totals, workspace
-from .tree import COST, ENERGY, HOURS, INTERRUPTIONS, Merged
+from .reduction import ReducedNetwork
+from .scoring import NO_CONSUMERS, Scores, score_plans
+from .severity import CAPITAL, COLUMNS, COST, ENERGY, HOURS, INTERRUPTIONS, MOMENTARY
+from .tree import Consumers, Tree
+from .zones import workspace
 
 BLOCKS_FOR_A_THREAD = 50_000  # less work than this is done before a thread wakes
 
-# The lanes that each index needs, summed by feeder.
-LANES = {
+# The columns that each index needs, summed by feeder.
+BY_FEEDER = {
     "saifi": (INTERRUPTIONS,),
     "saidi": (HOURS,),
+    "maifi": (MOMENTARY,),
     "caidi": (INTERRUPTIONS, HOURS),
     "asai": (HOURS,),
     "ens_mwh": (ENERGY,),
@@ -24,85 +32,124 @@ LANES = {
     "worst_feeder_saidi": (HOURS,),
 }
 BY_CONSUMER = {"worst_fic": INTERRUPTIONS, "worst_dic": HOURS}
-INDICES = (*LANES, *BY_CONSUMER)
+INDICES = (*BY_FEEDER, *BY_CONSUMER, "worst_area_ratio")
 
 
-def indices(merged: Merged, plans: np.ndarray, names: Collection[str] = INDICES) -> dict[str, np.ndarray]:
-    """`capital_cost` and the named indices of each plan."""
-    plans = _readable(plans)
-    by_feeder = totals(merged, plans, {lane for name in names for lane in LANES.get(name, ())})
-    interruptions, hours, kwh, cost, capital = np.einsum("pfc->cp", by_feeder)
-    customers = merged.network.loads.customers.sum()
-    served = np.where(merged.customers > 0, merged.customers, np.inf)
+def indices(reduced: ReducedNetwork, plans: np.ndarray, names: Collection[str] = INDICES) -> dict[str, np.ndarray]:
+    """`capital_cost` and the named indices of each plan, given as [plan, gene]."""
+    network = reduced.network
+    columns = {column for name in names for column in BY_FEEDER.get(name, ())}
+    consumer_terms = {BY_CONSUMER[name] for name in names if name in BY_CONSUMER}
+    if "worst_area_ratio" in names:
+        consumer_terms |= set(np.flatnonzero(np.isfinite(network.areas.limits).any(axis=0)).tolist())
+    scores = score(reduced, plans, columns, consumer_terms)
+    by_feeder = scores.totals
+    if columns & {INTERRUPTIONS, HOURS}:
+        by_feeder[:, :, [INTERRUPTIONS, HOURS]] += reduced.other_totals
+
+    sums = np.einsum("pfc->cp", by_feeder)
+    customers = network.loads.customers.sum()
+
+    def worst_feeder(term: int) -> np.ndarray:
+        return (by_feeder[:, :, term] / _or_infinite(reduced.customers)).max(axis=1)
+
+    def worst_consumer(term: int) -> np.ndarray:
+        return (scores.worst[:, :, term] + network.other_causes[:, term] * (reduced.customers > 0)).max(axis=1)
+
+    def worst_area() -> np.ndarray:
+        if not network.areas.limited:
+            return np.zeros(len(plans))
+        return (area_indices(reduced, scores.by_cell) / network.areas.limits).max(axis=(1, 2))
+
     formulas = {
-        "saifi": lambda: interruptions / customers,
-        "saidi": lambda: hours / customers,
-        "caidi": lambda: hours / np.where(interruptions > 0, interruptions, np.inf),
-        "asai": lambda: 1 - hours / customers / HOURS_PER_YEAR,
-        "ens_mwh": lambda: kwh / 1000,
-        "aens_kwh": lambda: kwh / customers,
-        "interruption_cost": lambda: cost,
-        "worst_feeder_saifi": lambda: (by_feeder[:, :, INTERRUPTIONS] / served).max(axis=1),
-        "worst_feeder_saidi": lambda: (by_feeder[:, :, HOURS] / served).max(axis=1),
-        "worst_fic": lambda: _worst_consumer(merged, plans, INTERRUPTIONS),
-        "worst_dic": lambda: _worst_consumer(merged, plans, HOURS),
+        "saifi": lambda: sums[INTERRUPTIONS] / customers,
+        "saidi": lambda: sums[HOURS] / customers,
+        "maifi": lambda: np.maximum(sums[MOMENTARY], 0) / customers,  # a difference, which rounding can take below 0
+        "caidi": lambda: sums[HOURS] / _or_infinite(sums[INTERRUPTIONS]),
+        "asai": lambda: 1 - sums[HOURS] / customers / HOURS_PER_YEAR,
+        "ens_mwh": lambda: sums[ENERGY] / 1000,
+        "aens_kwh": lambda: sums[ENERGY] / customers,
+        "interruption_cost": lambda: sums[COST],
+        "worst_feeder_saifi": lambda: worst_feeder(INTERRUPTIONS),
+        "worst_feeder_saidi": lambda: worst_feeder(HOURS),
+        "worst_fic": lambda: worst_consumer(INTERRUPTIONS),
+        "worst_dic": lambda: worst_consumer(HOURS),
+        "worst_area_ratio": worst_area,
     }
-    if len(merged.choices.ties):
-        capital = capital + (plans[:, len(merged.choices.positions) :] * merged.choices.tie_prices).sum(axis=1)
+    capital = sums[CAPITAL] + tie_capital(reduced, plans)
     return {"capital_cost": capital} | {name: formulas[name]() for name in names if name in formulas}
 
 
-def totals(merged: Merged, plans: np.ndarray, columns: Collection[int]) -> np.ndarray:
-    """[plan, feeder, column]: customers' interruptions and hours, kWh, cost, and the price of new devices.
+def tie_capital(reduced: ReducedNetwork, plans: np.ndarray) -> np.ndarray | float:
+    """What each plan pays for ties."""
+    choices = reduced.choices
+    capital: np.ndarray | float = 0.0
+    if len(choices.ties):
+        values = plans[:, len(choices.positions) :]
+        for value in range(1, choices.tie_prices.shape[1]):
+            capital = capital + ((values == value) * choices.tie_prices[:, value]).sum(axis=1)
+    return capital
 
-    Of the first four, only `columns` are filled.
+
+def area_indices(reduced: ReducedNetwork, by_cell: np.ndarray) -> np.ndarray:
+    """[plan, area, 2]: the SAIFI and SAIDI of each area, from `Scores.by_cell`. They are 0 without customers."""
+    order = np.argsort(reduced.area_of_cell, kind="stable")
+    areas, starts = np.unique(reduced.area_of_cell[order], return_index=True)
+    sums = np.tile(reduced.other_area_totals, (len(by_cell), 1, 1))
+    if len(areas):
+        sums[:, areas] += np.add.reduceat(by_cell[:, order], starts, axis=1)
+    return sums / _or_infinite(reduced.network.areas.customers)[:, None]
+
+
+def score(
+    reduced: ReducedNetwork, plans: np.ndarray, columns: Collection[int], consumer_terms: Collection[int] = ()
+) -> Scores:
+    """What the network's faults cause under each plan. Other causes, and the price of ties, are not in it.
+
+    Args:
+        plans: [plan, gene].
+        columns: Those of the totals to fill, besides `CAPITAL`.
+        consumer_terms: `INTERRUPTIONS`, `HOURS` or both, to have them by cell and for the worst customer too.
     """
-    plans, tree = _readable(plans), merged.tree
-    lanes = np.array([lane for lane in range(len(tree.load)) if min(lane, COST) in columns], int)
-    sums = np.zeros((len(plans), len(merged.customers), CAPITAL + 1))
-    spread(lambda part: feeder_totals(tree, workspace(tree), plans[part], lanes, sums[part]), _shares(merged, plans))
-    return sums
+    consumers = reduced.consumers if consumer_terms else NO_CONSUMERS
+    return score_tree(reduced.tree, plans, columns, consumers, consumer_terms)
 
 
-def load_points(merged: Merged, plan: np.ndarray) -> dict[str, np.ndarray]:
-    """For each load under one plan: interruptions and hours a year, the longest interruption, and the yearly cost."""
-    network, tree = merged.network, merged.tree
-    failures, loads = network.failures, network.loads
-    slowest = np.zeros(len(tree.parent))
-    np.maximum.at(slowest, merged.block[failures.element], failures.repair_hours)
-    lasting = np.where(slowest > merged.hours[:-1, None], np.minimum(slowest, merged.hours[1:, None]), 0.0)
-    exposure, longest = np.zeros((1, *tree.load.shape)), np.zeros(len(tree.parent))
-    exposures(tree, workspace(tree), _readable(plan[None]), np.arange(len(tree.load)), exposure, lasting, longest)
-    block = merged.block[loads.element]
-    return {
-        "fic": exposure[0, INTERRUPTIONS, block],
-        "dic": exposure[0, HOURS, block],
-        "dmic": longest[block],
-        "cost": exposure[0, COST + loads.sector, block] * loads.peak_kw * network.settings.load_factor,
-    }
+def score_tree(
+    tree: Tree,
+    plans: np.ndarray,
+    columns: Collection[int],
+    consumers: Consumers = NO_CONSUMERS,
+    consumer_terms: Collection[int] = (),
+) -> Scores:
+    """`score`, for a tree alone."""
+    plans = kernel_plans(plans)
+    terms = np.array([term for term in range(len(tree.load)) if min(term, COST) in columns], int)
+    by_consumer = np.array(sorted(consumer_terms), int)
+    feeders = len(tree.heads) - 1
+    scores = Scores(
+        totals=np.zeros((len(plans), feeders, COLUMNS)),
+        by_cell=np.zeros((len(plans), consumers.first_cell[-1] if consumer_terms else 0, 2)),
+        worst=np.zeros((len(plans), feeders if consumer_terms else 0, 2)),
+    )
+
+    def score_share(share: slice) -> None:
+        own_scores = Scores(scores.totals[share], scores.by_cell[share], scores.worst[share])
+        score_plans(tree, consumers, workspace(tree), plans[share], terms, by_consumer, own_scores)
+
+    threads = len(plans) * len(tree.parent) // BLOCKS_FOR_A_THREAD
+    if threads > 1:
+        spread(score_share, slices(len(plans), min(current().jobs, threads)))
+    else:
+        score_share(slice(None))
+    return scores
 
 
-def consumer_blocks(merged: Merged) -> np.ndarray:
-    loads = merged.network.loads
-    return np.flatnonzero(np.bincount(merged.block[loads.element], loads.customers))
-
-
-def _worst_consumer(merged: Merged, plans: np.ndarray, lane: int) -> np.ndarray:
-    tree, consumers = merged.tree, consumer_blocks(merged)
-
-    def worst(part: slice) -> np.ndarray:
-        exposure = np.zeros((len(plans[part]), 1, len(tree.parent)))
-        exposures(tree, workspace(tree), plans[part], np.array([lane]), exposure, np.zeros((0, 0)), np.zeros(0))
-        return exposure[:, 0, consumers].max(axis=1)
-
-    return np.concatenate(spread(worst, _shares(merged, plans)))
-
-
-def _readable(plans: np.ndarray) -> np.ndarray:
+def kernel_plans(plans: np.ndarray) -> np.ndarray:
     """The one type that the kernels are compiled for. Links that no gene decides still read the first one."""
     return np.require(plans, np.int32, ["C", "W"]) if plans.shape[1] else np.zeros((len(plans), 1), np.int32)
 
 
-def _shares(merged: Merged, plans: np.ndarray) -> list[slice]:
-    parts = len(plans) * len(merged.tree.parent) // BLOCKS_FOR_A_THREAD
-    return slices(len(plans), min(current().jobs, parts)) if parts > 1 else [slice(None)]
+def _or_infinite(divisor: np.ndarray) -> np.ndarray:
+    """So that a mean over nothing is 0."""
+    return np.where(divisor > 0, divisor, np.inf)

@@ -4,147 +4,190 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...evaluators.devices.tree import LOCKS_OUT, RECLOSES
 from ...evaluators.kernels import inlined, lean_kernel
 from ...problems.devices import DevicesProblem
 
-SET, DROP, CHANGE, SLIDE, JUMP = np.cumsum([0.25, 0.08, 0.12, 0.30, 0.13]).tolist()  # the rest go to ties
+# A move is the first of these that its draw is below. The rest go to ties.
+ADD, DROP, CHANGE, SLIDE, JUMP = np.cumsum([0.25, 0.08, 0.12, 0.30, 0.13]).tolist()
+SECOND_TIE = 0.3  # the chance that a move changes two ties
+TIE_WITHOUT_SWITCH = 0.4  # the chance, at each end, that a tie changes alone
+CLEAR_FUSES = 0.3  # the chance that a new recloser takes the place of the new fuses below it
 DRAWS = 12  # random numbers for a move
+NO_GENE = -1
 
 
-class Board(NamedTuple):
+class GeneTree(NamedTuple):
     """The genes of positions as a tree of their own."""
 
-    lowest: np.ndarray
+    lowest: np.ndarray  # [gene]
     highest: np.ndarray
     kind: np.ndarray  # [gene, value], 0 where nothing is bought
-    opens: np.ndarray  # by kind
-    above: np.ndarray  # the nearest gene toward the source, or -1
-    first_near: np.ndarray  # where each gene's entries start in `near`
-    near: np.ndarray  # the genes next to it, up and down
-    tie_ends: np.ndarray  # [tie, end]: the nearest gene toward the source, or -1
+    opens: np.ndarray  # [kind]: whether it can be opened before some repair ends
+    protection: np.ndarray  # [kind]
+    temporary_faults: bool
+    above: np.ndarray  # [gene]: the nearest gene toward the source
+    end: np.ndarray  # [gene]: one past the last gene below
+    first_neighbor: np.ndarray  # [gene]: where its entries start in `neighbors`
+    neighbors: np.ndarray  # the genes next to it, up and down
+    above_tie: np.ndarray  # [tie, end]: the nearest gene toward the source
 
 
-def board_of(problem: DevicesProblem) -> Board:
-    network, menu, merged = problem.network, problem.menu, problem.merged
-    count, parent = len(menu.positions), merged.tree.parent
-    gene = np.full(len(parent), -1)
-    gene[merged.gene_blocks] = np.arange(count)
-    for block in np.flatnonzero(gene < 0)[1:]:
-        gene[block] = gene[parent[block]]
-    above = gene[parent[merged.gene_blocks]]
-    lower = np.flatnonzero(above >= 0)
-    one, other = np.r_[lower, above[lower]], np.r_[above[lower], lower]
-    order = np.argsort(one, kind="stable")
-    return Board(
-        menu.lowest,
-        menu.highest,
-        np.hstack([np.zeros((count, 1), int), menu.kinds]),
-        merged.tree.opens_from < len(merged.hours) - 1,
-        above,
-        np.searchsorted(one[order], np.arange(count + 1)),
-        other[order],
-        np.ascontiguousarray(gene[merged.block[network.ties.elements[menu.ties]]]),
+def gene_tree(problem: DevicesProblem) -> GeneTree:
+    candidates = problem.candidates
+    reduced = problem.reduced
+    tree = reduced.tree
+    count = len(candidates.positions)
+    nearest_gene = np.full(len(tree.parent), NO_GENE)
+    nearest_gene[reduced.gene_blocks] = np.arange(count)
+    for block in np.flatnonzero(nearest_gene == NO_GENE)[1:]:
+        nearest_gene[block] = nearest_gene[tree.parent[block]]
+    above = nearest_gene[tree.parent[reduced.gene_blocks]]
+    lower = np.flatnonzero(above != NO_GENE)
+    genes = np.r_[lower, above[lower]]
+    neighbors = np.r_[above[lower], lower]
+    order = np.argsort(genes, kind="stable")
+    return GeneTree(
+        lowest=candidates.lowest,
+        highest=candidates.highest,
+        kind=np.insert(candidates.kinds, 0, 0, axis=1).copy(order="C"),
+        opens=tree.opens_from < tree.stages,
+        protection=tree.protection,
+        temporary_faults=bool(problem.network.failures.temporary_rate.any()),
+        above=above,
+        end=np.searchsorted(reduced.gene_blocks, tree.end[reduced.gene_blocks]),
+        first_neighbor=np.searchsorted(genes[order], np.arange(count + 1)),
+        neighbors=neighbors[order],
+        above_tie=np.ascontiguousarray(nearest_gene[reduced.block[problem.network.ties.elements[candidates.ties]]]),
     )
 
 
+@lean_kernel
+def move_each(genes: GeneTree, plans: np.ndarray, all_draws: np.ndarray) -> None:
+    """Make one move in each plan, from `all_draws[plan, DRAWS]`, which are uniform from 0 to 1."""
+    positions = len(genes.above)
+    ties = len(genes.above_tie)
+    for row in range(len(plans)):
+        plan = plans[row]
+        draws = all_draws[row]
+        move = draws[0] if ties else draws[0] * JUMP
+        if move >= JUMP or positions == 0:
+            change_tie(genes, plan, int(draws[1] * ties), draws[4:], draws[10])
+            if draws[2] < SECOND_TIE:
+                change_tie(genes, plan, int(draws[3] * ties), draws[6:], draws[4])
+            continue
+        anywhere = int(draws[2] * positions)
+        gene = anywhere if move < ADD else any_in_use(plan, positions, draws[1])
+        done = False
+        if move >= SLIDE:
+            done = exchange(genes, plan, gene, anywhere)
+        elif move >= CHANGE:
+            done = slide(genes, plan, gene, draws[4:])
+        elif ADD <= move < DROP:
+            done = plan[gene] > genes.lowest[gene]
+            plan[gene] = genes.lowest[gene]
+        if not done:
+            change(genes, plan, gene, draws[3])
+            if genes.temporary_faults and draws[11] < CLEAR_FUSES:
+                clear_fuses_below(genes, plan, gene)
+
+
 @inlined
-def any_used(plan: np.ndarray, count: int, draw: float) -> int:
+def any_in_use(plan: np.ndarray, count: int, draw: float) -> int:
     """One of the first `count` genes that buys something, or any of them if none does."""
-    used = 0
+    in_use = 0
     for gene in range(count):
-        used += plan[gene] > 0
-    skip = int(draw * used)
+        in_use += plan[gene] > 0
+    to_skip = int(draw * in_use)
     for gene in range(count):
-        skip -= plan[gene] > 0
-        if skip < 0:
+        to_skip -= plan[gene] > 0
+        if to_skip < 0:
             return gene
     return int(draw * count)
 
 
 @inlined
-def change(board: Board, plan: np.ndarray, gene: int, draw: float) -> None:
+def change(genes: GeneTree, plan: np.ndarray, gene: int, draw: float) -> None:
     """Give a gene any other value."""
-    lowest, others = board.lowest[gene], board.highest[gene] - board.lowest[gene]
+    lowest = genes.lowest[gene]
+    others = genes.highest[gene] - lowest
     if others:
         plan[gene] = lowest + (plan[gene] - lowest + 1 + int(draw * others)) % (others + 1)
 
 
 @inlined
-def value_for(board: Board, gene: int, kind: int) -> int:
+def clear_fuses_below(genes: GeneTree, plan: np.ndarray, gene: int) -> None:
+    """If a gene buys a recloser, drop the new devices below it that would turn its blinks into outages."""
+    if genes.protection[genes.kind[gene, plan[gene]]] == RECLOSES:
+        for below in range(gene + 1, genes.end[gene]):
+            if genes.protection[genes.kind[below, plan[below]]] == LOCKS_OUT:
+                plan[below] = genes.lowest[below]
+
+
+@inlined
+def value_for(genes: GeneTree, gene: int, kind: int) -> int:
     """The value with which a gene buys a kind, or 0."""
-    for value in range(1, board.highest[gene] + 1):
-        if board.kind[gene, value] == kind:
+    for value in range(1, genes.highest[gene] + 1):
+        if genes.kind[gene, value] == kind:
             return value
     return 0
 
 
 @inlined
-def exchange(board: Board, plan: np.ndarray, one: int, other: int) -> bool:
+def exchange(genes: GeneTree, plan: np.ndarray, one: int, other: int) -> bool:
     """Carry the device of one gene to another, and that one's back if it fits. False if that cannot be done."""
-    kind, displaced = board.kind[one, plan[one]], board.kind[other, plan[other]]
-    value = value_for(board, other, kind)
+    kind = genes.kind[one, plan[one]]
+    displaced = genes.kind[other, plan[other]]
+    value = value_for(genes, other, kind)
     if value == 0 or kind == displaced:
         return False
-    plan[one], plan[other] = max(value_for(board, one, displaced), board.lowest[one]), value
+    plan[one] = max(value_for(genes, one, displaced), genes.lowest[one])
+    plan[other] = value
     return True
 
 
 @inlined
-def slide(board: Board, plan: np.ndarray, start: int, draws: np.ndarray) -> bool:
-    """Walk a device along the network to the first position that takes it, after a few steps."""
-    gene, least = start, int(3 * draws[0] ** 3)
+def slide(genes: GeneTree, plan: np.ndarray, start: int, draws: np.ndarray) -> bool:
+    """Walk a device along the network to the first position that takes it. Now and then it first passes one or two."""
+    gene = start
+    steps_to_pass = int(3 * draws[0] ** 3)
     for step in range(1, len(draws)):
-        first, count = board.first_near[gene], board.first_near[gene + 1] - board.first_near[gene]
+        first = genes.first_neighbor[gene]
+        count = genes.first_neighbor[gene + 1] - first
         if count == 0:
             break
-        gene = board.near[first + int(draws[step] * count)]
-        if step > least and exchange(board, plan, start, gene):
+        gene = genes.neighbors[first + int(draws[step] * count)]
+        if step > steps_to_pass and exchange(genes, plan, start, gene):
             return True
     return False
 
 
 @inlined
-def toggle_tie(board: Board, plan: np.ndarray, tie: int, draws: np.ndarray) -> None:
-    """Build a tie, often with a switch above each end to make it useful; or drop one, often with such switches."""
-    gene = len(board.above) + tie
-    building = plan[gene] == 0
-    change(board, plan, gene, 0.0)
+def change_tie(genes: GeneTree, plan: np.ndarray, tie: int, draws: np.ndarray, state_draw: float) -> None:
+    """Build or speed up a tie, often with a switch above each end to make it useful; or undo that, likewise."""
+    tie_gene = len(genes.above) + tie
+    before = plan[tie_gene]
+    change(genes, plan, tie_gene, state_draw)
+    improving = plan[tie_gene] > before
     for end in range(2):
-        if draws[end] < 0.4:
+        if draws[end] < TIE_WITHOUT_SWITCH:
             continue
-        depth, gene = 0, board.tie_ends[tie, end]
-        while gene >= 0:
-            depth, gene = depth + 1, board.above[gene]
-        gene = board.tie_ends[tie, end]
-        for _ in range(int(draws[2 + end] * depth)):
-            if not building:
-                plan[gene] = board.lowest[gene]
-            gene = board.above[gene]
-        if building and gene >= 0:
-            value = 1 + int(draws[4 + end] * board.highest[gene])
-            if board.opens[board.kind[gene, value]]:
+        gene = genes.above_tie[tie, end]
+        for _ in range(int(draws[2 + end] * depth_of(genes, gene))):
+            if not improving:
+                plan[gene] = genes.lowest[gene]
+            gene = genes.above[gene]
+        if improving and gene != NO_GENE:
+            value = 1 + int(draws[4 + end] * genes.highest[gene])
+            if genes.opens[genes.kind[gene, value]]:
                 plan[gene] = value
 
 
-@lean_kernel
-def move_each(board: Board, plans: np.ndarray, all_draws: np.ndarray) -> None:
-    positions, ties = len(board.above), len(board.tie_ends)
-    for row in range(len(plans)):
-        plan, draws = plans[row], all_draws[row]
-        which = draws[0] if ties else draws[0] * JUMP
-        if which >= JUMP or positions == 0:
-            toggle_tie(board, plan, int(draws[1] * ties), draws[4:])
-            if draws[2] < 0.3:
-                toggle_tie(board, plan, int(draws[3] * ties), draws[6:])
-            continue
-        anywhere = int(draws[2] * positions)
-        gene = anywhere if which < SET else any_used(plan, positions, draws[1])
-        done = False
-        if which >= SLIDE:
-            done = exchange(board, plan, gene, anywhere)
-        elif which >= CHANGE:
-            done = slide(board, plan, gene, draws[4:])
-        elif SET <= which < DROP:
-            done, plan[gene] = plan[gene] > board.lowest[gene], board.lowest[gene]
-        if not done:
-            change(board, plan, gene, draws[3])
+@inlined
+def depth_of(genes: GeneTree, gene: int) -> int:
+    """The number of genes from this one up to the source."""
+    depth = 0
+    while gene != NO_GENE:
+        depth += 1
+        gene = genes.above[gene]
+    return depth

@@ -6,9 +6,10 @@ from numpy.random import Generator
 from ...evaluators.devices.series import thin_out
 from ...problems.base import GENE
 from ...problems.devices import DevicesProblem
+from ...problems.devices.candidates import NO_VALUE
 from ..base import Operators
 from .construction import Construction
-from .moves import DRAWS, board_of, move_each
+from .moves import DRAWS, gene_tree, move_each
 
 
 class DevicesOperators(Operators):
@@ -16,16 +17,18 @@ class DevicesOperators(Operators):
 
     def __init__(self, problem: DevicesProblem) -> None:
         super().__init__(problem)
-        self.board = board_of(problem)
-        tree, decided = problem.merged.tree, problem.merged.gene_blocks
-        ties = np.arange(len(problem.menu.ties))
+        self.gene_tree = gene_tree(problem)
+        reduced = problem.reduced
+        ties = np.arange(len(problem.candidates.ties))
         # Crossover keeps together the genes of a feeder, and those of a branch, which are a run of genes.
-        self.group = np.r_[problem.merged.feeder[decided], len(tree.heads) - 1 + ties]
-        self.branch_end = np.r_[np.searchsorted(decided, tree.end[decided]), len(decided) + ties + 1]
+        self.group = np.r_[reduced.feeder[reduced.gene_blocks], len(reduced.customers) + ties]
+        self.branch_end = np.r_[self.gene_tree.end, len(reduced.gene_blocks) + ties + 1]
 
     def sample(self, count: int, rng: Generator) -> np.ndarray:
         """Random plans, from nearly empty to full."""
-        draws = rng.random((count, len(self.xl)), dtype=np.float32) / (1 - rng.random((count, 1), dtype=np.float32))
+        draws = rng.random((count, len(self.xl)), dtype=np.float32)
+        fullness = 1 - rng.random((count, 1), dtype=np.float32)
+        draws /= fullness  # those under 1 buy something, and are still uniform
         return self.repair(np.where(draws < 1, 1 + draws * self.xu, 0).astype(GENE), rng)
 
     def construct(self, rng: Generator) -> np.ndarray:
@@ -48,28 +51,31 @@ class DevicesOperators(Operators):
     def _hold_caps(self, X: np.ndarray, rng: Generator) -> bool:
         """In place. Gives whether any plan was over a cap."""
         changed = False
-        for buying, cap in self.problem.caps.values():
-            bought = X == buying  # noqa: SIM300
-            over = np.count_nonzero(bought, axis=1) - cap
-            if len(rows := np.flatnonzero(over > 0)):
-                instead = self.xl + (buying == self.xl)  # another kind, where something must be bought
-                row, gene = np.nonzero(bought[rows] & (instead <= self.xu))
-                gene = gene[np.argsort(row + rng.random(len(row)))]
-                out = np.arange(len(row)) - np.searchsorted(row, row) < over[rows[row]]
-                X[rows[row[out]], gene[out]] = instead[gene[out]]
+        for purchase, cap in self.problem.caps.values():
+            bought = purchase.bought(X)
+            surplus = np.count_nonzero(bought, axis=1) - cap
+            over_cap = np.flatnonzero(surplus > 0)
+            if len(over_cap):
+                row, gene = np.nonzero(bought[over_cap] & (purchase.instead != NO_VALUE))
+                gene = gene[np.argsort(row + rng.random(len(row)))]  # shuffled within each row
+                rank_in_row = np.arange(len(row)) - np.searchsorted(row, row)
+                dropped = rank_in_row < surplus[over_cap[row]]
+                X[over_cap[row[dropped]], gene[dropped]] = purchase.instead[gene[dropped]]
                 changed = True
         return changed
 
     def move(self, X: np.ndarray, rng: Generator) -> np.ndarray:
         moved = np.array(X, GENE, order="C")
         if len(self.free):
-            move_each(self.board, moved, rng.random((len(X), DRAWS)))
+            move_each(self.gene_tree, moved, rng.random((len(X), DRAWS)))
         return moved
 
     def cross(self, A: np.ndarray, B: np.ndarray, rng: Generator) -> np.ndarray:
         """Each feeder and each tie from either parent, but for one branch, which comes from the other."""
         if not len(self.free):
             return A.copy()
-        genes, start = np.arange(A.shape[1]), rng.integers(A.shape[1], size=(len(A), 1))
-        first = rng.integers(0, 2, (len(A), self.group.max() + 1), dtype=bool)[:, self.group]
-        return np.where(first ^ ((genes >= start) & (genes < self.branch_end[start])), A, B)
+        genes = np.arange(A.shape[1])
+        branch = rng.integers(A.shape[1], size=(len(A), 1))
+        in_branch = (genes >= branch) & (genes < self.branch_end[branch])
+        group_from_first = rng.integers(0, 2, (len(A), self.group.max() + 1), dtype=bool)
+        return np.where(group_from_first[:, self.group] ^ in_branch, A, B)

@@ -1,151 +1,190 @@
 """`DevicesProblem`: one gene for each candidate position and tie. 0 keeps what stands."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from ...evaluators.devices import INDICES, Merged, calibrate, indices, merge
+from ...evaluators.devices import INDICES, ReducedNetwork, calibrate, indices, reduce_network
 from ...evaluators.devices.series import Series, count_crowded, series_of
 from ...systems.descriptions.devices import TABLES, NetworkSettings, read_network
+from ...systems.descriptions.devices.doubts import doubts
 from ...systems.errors import Fault, InputError, refuse
-from ...systems.settings import HOURS_PER_YEAR
-from ..base import GENE, Assessment, Measures, Plan, PlanningProblem
+from ..base import GENE, Assessment, Measures, Plan, PlanningProblem, violation
 from ..spec import Spec
-from .details import describe
-from .menu import read_menu
-from .plans import Additions, Prices, read_additions
-from .settings import METRICS, Costs, Options
+from .candidates import NO_VALUE, CandidateLocations, read_candidates
+from .details import PlanDetails
+from .doubts import idle_options, quick_repairs
+from .metrics import METRICS, RESULT_COLUMNS
+from .plans import Additions, read_additions
+from .prices import Prices
+from .settings import Costs, Options
+
+TRIED_PAST_A_CAP = 3_000_000  # genes in all the plans that are scored to see whether a cap binds
+SHOWN_PAST_A_CAP = 2
 
 
 class DevicesProblem(PlanningProblem):
+    """Where to put switches, fuses, breakers, reclosers and ties on a radial network.
+
+    Attributes:
+        network: As it stands before the plan: calibrated, scaled, and without what `system.remove` takes out.
+        candidates: What the genes mean.
+        caps: For each item of `options.max`, how the genes buy it, and its cap.
+    """
+
     question = "devices"
     metrics = METRICS
+    result_columns = RESULT_COLUMNS
     tables = TABLES
-    System, Costs, Options = NetworkSettings, Costs, Options
+    System = NetworkSettings
+    Costs = Costs
+    Options = Options
     methods = ("analytical",)
     solver = "clonal"
 
     def __init__(self, spec: Spec) -> None:
-        built, self.calibration = read_network(spec.system, spec.tables), None
-        warnings: list[str] = []
+        as_built = read_network(spec.system, spec.tables)
+        warnings = doubts(as_built, spec.tables)
+        self.calibration = None
         if len(spec.tables["history"]):
-            built, self.calibration, warnings = calibrate(built, spec.tables["history"])
-        self.network = built.stripped()
+            as_built, self.calibration = calibrate(as_built, spec.tables["history"])
+            warnings += quick_repairs(as_built, self.calibration)
+        self.network = as_built.stripped().scaled(spec.system.failure_scale, spec.costs.interruption_scale)
 
         faults: list[Fault] = []
         self.prices = Prices(self.network, spec.costs, faults)
-        self._additions(spec.plan, faults)
+        planned = self._additions(spec.plan, faults)
         try:
-            self.menu = read_menu(self.network, spec.options)
-            faults += self.prices.lacking(self.menu.kinds, self.menu.ties[:0], "the options can buy")
+            self.candidates = read_candidates(self.network, spec.options)
+            faults += self.prices.lacking(self.candidates, "the options can buy", new_ties=False)
         except InputError as error:
             faults += error.faults
-        refuse({fault.key if fault.value is None else id(fault): fault for fault in faults}.values())
-        self.caps = {item: (self.menu.buying(self.network, item), cap) for item, cap in spec.options.max.items()}
-        super().__init__(spec, self.menu.highest, self.menu.lowest)
-        self.warnings += warnings
+        once_for_a_key = {fault.key if fault.value is None else id(fault): fault for fault in faults}
+        refuse(once_for_a_key.values())
+
+        self.caps = {
+            item: (self.candidates.purchase(self.network, item), cap) for item, cap in spec.options.max.items()
+        }
+        if self.network.areas.limited and "worst_area_ratio" not in spec.limits:
+            spec = replace(spec, limits={**spec.limits, "worst_area_ratio": 1.0})
+        super().__init__(spec, self.candidates.highest, self.candidates.lowest)
+        self.warnings += [*warnings, *idle_options(self.network, spec.options, self.candidates, planned)]
 
     @cached_property
-    def merged(self) -> Merged:
+    def reduced(self) -> ReducedNetwork:
         """The network as a search sees it. Only a search needs the prices of the candidate ties."""
-        menu = self.menu
-        refuse(self.prices.lacking(menu.kinds, menu.ties, "the search can buy"))
-        return merge(self.network, self.prices.choices(menu.positions, menu.kinds, menu.ties))
+        refuse(self.prices.lacking(self.candidates, "the search can buy"))
+        return reduce_network(self.network, self.prices.choices(self.candidates))
+
+    def reduced_for(self, plan: Plan) -> tuple[ReducedNetwork, np.ndarray]:
+        """The network with a gene for each thing that one plan adds, and the plan in those genes.
+
+        So the plan need not keep to the options.
+        """
+        candidates, x = CandidateLocations.of_plan(self.network, self.checked(plan))
+        return reduce_network(self.network, self.prices.choices(candidates)), x
+
+    def checked(self, plan: Plan) -> Additions:
+        """What a plan adds.
+
+        Raises:
+            InputError: If it names what is not there, or buys what has no price.
+        """
+        faults: list[Fault] = []
+        added = self._additions(plan, faults)
+        refuse(faults)
+        return added
 
     @cached_property
     def series(self) -> Series | None:
         """The limit on tripping devices in series, where there is one that a plan could pass."""
         most = self.spec.options.max_in_series
-        limited = most is not None and self.network.trips[self.menu.kinds].any()
-        return series_of(self.merged, self.menu.lowest, most) if limited else None
+        if most is None or not self.network.trips[self.candidates.kinds].any():
+            return None
+        return series_of(self.reduced.tree, self.candidates.lowest, most)
 
     def encode(self, plan: Plan) -> np.ndarray:
-        faults: list[Fault] = []
-        added, menu, x = self._additions(plan, faults), self.menu, np.zeros(self.n_var, GENE)
-        refuse(faults)
-        wanted = np.zeros(len(self.network.devices), int)
-        wanted[added.positions] = added.kinds
-        genes, values = np.nonzero((menu.kinds == wanted[menu.positions, None]) & (menu.kinds > 0))
-        x[genes], x[len(menu.positions) :] = values + 1, np.isin(menu.ties, added.ties)
+        added = self.checked(plan)
+        x = self.candidates.genes(self.network, added).astype(GENE)
         encoded = self.decode(x)
+        no_gene = "has no gene: the options do not offer it, or it would change nothing."
         refuse(
-            Fault(
-                "has no gene: the options do not offer it, or it would change nothing.", key=f"plan.{item}", value=name
-            )
+            Fault(no_gene, key=f"plan.{item}", value=name)
             for item, names in added.written(self.network).items()
             for name in sorted(set(names) - set(encoded.get(item, ())))
         )
         return x
 
     def decode(self, x: np.ndarray) -> dict[str, list[str]]:
-        return self.menu.additions(self._one_plan(x)).written(self.network)
+        return self.candidates.additions(self.network, self._one_plan(x)).written(self.network)
 
     def measure(self, X: np.ndarray) -> Measures:
-        return self._measures(self.merged, X, self.needed)
+        return self._measures(self.reduced, X, self.needed)
 
     def excess(self, X: np.ndarray) -> np.ndarray:
         X = self.genes(X)
         excess = count_crowded(self.series, X) if self.series else np.zeros(len(X))
-        for buying, cap in self.caps.values():
-            excess += np.maximum(np.count_nonzero(X == buying, axis=1) - cap, 0)  # noqa: SIM300
+        for purchase, cap in self.caps.values():
+            excess += np.maximum(np.count_nonzero(purchase.bought(X), axis=1) - cap, 0)
         return excess
 
     def assess(self, plan: Plan, detail: bool = True) -> Assessment:
-        faults: list[Fault] = []
-        added = self._additions(plan, faults)
-        refuse(faults)
-        # The plan's own devices are the genes here, so that it need not keep to the options.
-        merged = merge(self.network, self.prices.choices(added.positions, added.kinds[:, None], added.ties))
-        none_and_all = np.repeat([[0], [1]], len(added.positions) + len(added.ties), axis=1)
-        measures = self._measures(merged, none_and_all, self.declared)
-        before, after = ({name: float(measures[name][row]) for name in self.declared} for row in (0, 1))
+        added = self.checked(plan)
+        candidates, x = CandidateLocations.of_plan(self.network, added)
+        reduced = reduce_network(self.network, self.prices.choices(candidates))
+        measures = self._measures(reduced, np.array([0 * x, x]), self.declared)
+        before = {name: float(measures[name][0]) for name in self.declared}
+        after = {name: float(measures[name][1]) for name in self.declared}
         assessment = Assessment(added.written(self.network), after)
         if detail:
-            describe(assessment, before, merged, self.prices)
+            PlanDetails(reduced, candidates, self.prices).add_to(assessment, before)
             if self.calibration is not None:
                 assessment.tables["calibration"] = self.calibration
         return assessment
 
+    def beyond_caps(self, plan: Plan) -> dict[str, list[Plan]]:
+        x = self.encode(plan)
+        better: dict[str, list[Plan]] = {}
+        for item, (purchase, cap) in self.caps.items():
+            bought = purchase.bought(x)
+            genes = np.flatnonzero((purchase.value != NO_VALUE) & ~bought)
+            if np.count_nonzero(bought) < cap or not len(genes):
+                continue
+            genes = genes[:: 1 + len(genes) * self.n_var // TRIED_PAST_A_CAP]
+            X = np.tile(x, (len(genes), 1))
+            X[np.arange(len(genes)), genes] = purchase.value[genes]
+            X = X[self.excess(X) <= 1]  # this cap alone
+            F, G = self.standing(X, self.measure(X))
+            of_limits = G[:, :-1]
+            ranked = np.lexsort((F[:, 0], violation(of_limits)))
+            better[item] = [self.decode(row) for row in X[ranked[:SHOWN_PAST_A_CAP]]]
+        return better
+
     def counts(self) -> dict[str, float]:
         network = self.network
-        customers, lengths = network.loads.customers.sum(), network.sections.length_km
+        lengths = network.sections.length_km
         return {
             "feeders": len(network.heads),
             "sections": len(network.sections.id),
             "ties": len(network.ties.id),
-            "customers": int(customers),
+            "customers": int(network.loads.customers.sum()),
             "length_km": np.nan if np.isnan(lengths).all() else np.nansum(lengths),
             "average_kw": network.loads.average_kw.sum(),
         }
 
-    def linear(self, name: str) -> tuple[np.ndarray, float] | None:
-        """A metric as weights on the columns of the evaluator's totals, and a constant. None if it is not linear."""
-        per_customer, yearly = 1 / self.network.loads.customers.sum(), self.prices.yearly
-        weights = {
-            "saifi": (per_customer, 0, 0, 0, 0),
-            "saidi": (0, per_customer, 0, 0, 0),
-            "asai": (0, -per_customer / HOURS_PER_YEAR, 0, 0, 0),
-            "ens_mwh": (0, 0, 1e-3, 0, 0),
-            "aens_kwh": (0, 0, per_customer, 0, 0),
-            "interruption_cost": (0, 0, 0, 1, 0),
-            "capital_cost": (0, 0, 0, 0, 1),
-            "investment_cost": (0, 0, 0, 0, yearly),
-            "total_cost": (0, 0, 0, 1, yearly),
-        }
-        return (np.array(weights[name], float), float(name == "asai")) if name in weights else None
-
     def _additions(self, plan: Plan, faults: list[Fault]) -> Additions:
         added = read_additions(self.network, plan, "plan", faults)
-        faults += self.prices.lacking(added.kinds, added.ties, "the plan buys")
+        faults += self.prices.lacking(CandidateLocations.of_plan(self.network, added)[0], "the plan buys")
         return added
 
-    def _measures(self, merged: Merged, X: np.ndarray, names: Collection[str]) -> Measures:
-        priced = "total_cost" in names
-        measures = indices(
-            merged, X, [name for name in INDICES if name in names or (priced and name == "interruption_cost")]
-        )
+    def _measures(self, reduced: ReducedNetwork, X: np.ndarray, names: Collection[str]) -> Measures:
+        wanted = [name for name in INDICES if name in names]
+        if "total_cost" in names:
+            wanted.append("interruption_cost")
+        measures = indices(reduced, X, wanted)
         measures["investment_cost"] = measures["capital_cost"] * self.prices.yearly
-        if priced:
+        if "total_cost" in names:
             measures["total_cost"] = measures["investment_cost"] + measures["interruption_cost"]
         return measures

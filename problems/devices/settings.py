@@ -1,14 +1,13 @@
-"""The prices, options and metrics of a devices study."""
+"""The prices and options of a devices study."""
 
 from typing import Annotated
 
 from pydantic import ConfigDict, Field
 
-from ...systems.settings import Amount, Count, Fraction, Positive, PositiveCount, Settings
-from ..metrics import MONEY, MONEY_A_YEAR, Metric
+from ...systems.settings import Amount, CostSettings, Count, Fraction, Positive, PositiveCount, Settings
 
 
-class Costs(Settings):
+class Costs(CostSettings):
     """Each is needed only for what a plan or the options can buy. A kind of your own is priced under its name."""
 
     model_config = ConfigDict(extra="allow")
@@ -26,6 +25,8 @@ class Costs(Settings):
     """The price of a remote-controlled switch."""
     tie: Amount | None = None
     """The price of a tie that has none in its table."""
+    remote_tie: Amount | None = None
+    """The price of putting a tie under remote control."""
     interest: Fraction | None = None
     """The yearly rate, as a fraction."""
     amortization_years: Annotated[Positive, Field(le=1000)] | None = None
@@ -41,8 +42,10 @@ class Options(Settings):
     """The devices allowed at the start of laterals."""
     both_ends: bool = False
     """Whether those that do not trip may also go at the end of a section."""
+    remote_ties: bool = False
+    """Whether ties, standing or new, may be put under remote control."""
     max: dict[str, Count] = {}  # noqa: RUF012
-    """The most new units of each device, and of `tie`."""
+    """The most new units of each device, of `tie` and of `remote_tie`."""
     require: dict[str, tuple[str, ...]] = {}  # noqa: RUF012
     """What every plan includes, written like `[plan]`: `{ fuse = ["3"] }`."""
     forbid: tuple[str, ...] = ()
@@ -51,21 +54,3 @@ class Options(Settings):
     """Whether each lateral that leaves a main must start with a tripping device."""
     max_in_series: PositiveCount | None = None
     """No new tripping device goes on a path from the source that would then hold more than this many."""
-
-
-METRICS = (
-    Metric("total_cost", MONEY_A_YEAR, "Investment cost plus interruption cost."),
-    Metric("investment_cost", MONEY_A_YEAR, "The capital as an annuity, with upkeep."),
-    Metric("interruption_cost", MONEY_A_YEAR, "What interruptions cost the customers (ECOST)."),
-    Metric("capital_cost", MONEY, "The sum of the prices of the new devices and ties."),
-    Metric("saifi", "1/year", "Interruptions of the average customer.", "SAIFI (FEC)", aliases=("fec",)),
-    Metric("saidi", "h/year", "Time that the average customer is out.", "SAIDI (DEC)", aliases=("dec",)),
-    Metric("caidi", "h", "Length of the average interruption.", "CAIDI", if_undefined=0),
-    Metric("asai", "", "Share of the year that the average customer has supply.", "ASAI", maximize=True, fraction=True),
-    Metric("ens_mwh", "MWh/year", "Energy not supplied, at average demand.", "Energy not supplied"),
-    Metric("aens_kwh", "kWh/year", "Energy not supplied to the average customer.", "AENS"),
-    Metric("worst_feeder_saifi", "1/year", "The highest SAIFI of any feeder.", "Worst feeder's SAIFI"),
-    Metric("worst_feeder_saidi", "h/year", "The highest SAIDI of any feeder.", "Worst feeder's SAIDI"),
-    Metric("worst_fic", "1/year", "The most interruptions of any customer.", "Worst FIC"),
-    Metric("worst_dic", "h/year", "The most time out of any customer.", "Worst DIC"),
-)

@@ -16,9 +16,9 @@ def _spares() -> Proof[Any]:
 
 
 def _devices() -> Proof[Any]:
-    from .devices import bound, obstacle, quick, solve
+    from .devices import obstacle, quick, solve
 
-    return Proof(solve, obstacle, quick, bound=bound, merged=merged_by_scales)
+    return Proof(solve, obstacle, quick, merged=merged_by_scales)
 
 
 def _maintenance() -> Proof[Any]:

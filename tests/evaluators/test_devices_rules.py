@@ -5,10 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from made_up.devices import DEVICES, feeders, tangle
-from relplan.evaluators.devices.benefits import rescuable, slopes
+from made_up.devices import DEVICES, as_utilities_run_it, feeders, tangle
+from relplan.evaluators.devices.parts import weighted
+from relplan.evaluators.devices.rings import tie_support
 from relplan.evaluators.runtime import using
 from relplan.operators import operators_for
+from relplan.operators.devices.placement import Placement
+from relplan.problems.devices.linear import metric_rows
 from relplan.studies import Study
 from relplan.systems.errors import InputError
 from twins import devices as twin
@@ -97,9 +100,9 @@ def test_ties_work_in_chains():
     assert hours_out(study) == [5, 2, 2, 2]
 
 
-@QUICK
-@given(st.integers(0, 10**6), st.integers(0, 7))
-def test_the_kernel_on_the_merged_network_agrees_with_the_graph_search_on_the_whole(seed, ties):
+@settings(QUICK, max_examples=80)
+@given(st.integers(0, 10**6), st.integers(0, 7), st.booleans())
+def test_the_kernel_on_the_reduced_network_agrees_with_the_graph_search_on_the_whole(seed, ties, every_rule):
     rng = np.random.default_rng(seed)
     options = {
         "main": DEVICES[seed % 5 :],
@@ -107,6 +110,7 @@ def test_the_kernel_on_the_merged_network_agrees_with_the_graph_search_on_the_wh
         "both_ends": seed % 2 == 0,
     }
     study = tangle(seed, ties=ties) | {"options": options}
+    study = as_utilities_run_it(study, seed) if every_rule else study
     problem = Study(study).problem
     problem, operators = problem.restated(list(problem.declared)), operators_for(problem)
     X = operators.sample(2, rng)
@@ -121,6 +125,7 @@ def test_the_kernel_on_the_merged_network_agrees_with_the_graph_search_on_the_wh
     assert assessed.metrics == pytest.approx({name: values[0] for name, values in measures.items()}, abs=1e-9)
     points = assessed.tables["load_points"].set_index("load").to_dict("index")
     for load, expected in twin.load_points(study["system"], plan).items():
+        del expected["momentary"], expected["hours_out"]
         assert {name: points[load][name] for name in expected} == pytest.approx(expected, abs=1e-9)
 
 
@@ -133,7 +138,7 @@ def test_a_position_without_a_gene_could_change_nothing(seed):
     problem = Study(study).problem
     network, plan = problem.network, {"tie": ["T0"]}
     starts = 2 * np.flatnonzero(network.sections.parent >= 0)
-    for position in network.positions[np.setdiff1d(starts, problem.menu.positions)]:
+    for position in network.positions[np.setdiff1d(starts, problem.candidates.positions)]:
         with_device = twin.indices(study["system"], plan | {"recloser": [position]})
         assert with_device == pytest.approx(twin.indices(study["system"], plan))
 
@@ -149,17 +154,24 @@ def test_each_device_saves_what_would_be_lost_without_it():
         assert row.interruption_cost_saved == pytest.approx(lost)
 
 
-def test_the_benefit_of_a_switch_is_exact_with_ties_between_feeders():
-    problem = Study(feeders(3, 12, main=["switch"], lateral=["switch"])).problem
-    merged, x = problem.merged, (np.random.default_rng(1).random(problem.n_var) < 0.3).astype(np.int32)
-    x[len(merged.gene_blocks) :] = 1
-    tree, stages = merged.tree, np.arange(len(merged.hours) - 1)[:, None]
-    kind = tree.kind[np.arange(len(tree.gene)), x[tree.gene]]
-    acts = [(first[kind] <= stages).astype(float) for first in (tree.stops_from, tree.opens_from)]
-    cost_lanes = (np.arange(len(tree.load)) >= 3).astype(float)
-    benefit = sum(slopes(tree, cost_lanes, *acts, rescuable(merged, np.ones(len(tree.mate)))))[1, merged.gene_blocks]
-    flipped = problem.measure(x ^ np.eye(len(benefit), len(x), dtype=np.int32))["interruption_cost"]
-    assert benefit == pytest.approx(np.abs(flipped - problem.measure(x[None])["interruption_cost"]), abs=1e-7)
+@pytest.mark.parametrize("seed", range(4))
+def test_the_benefit_of_a_device_is_exact_with_ties_between_feeders(seed):
+    study = as_utilities_run_it(feeders(3, 12, seed, main=DEVICES[1:], lateral=["fuse", "switch"]), seed)
+    problem = Study(study).problem.restated(["interruption_cost"], {})
+    rng, blocks = np.random.default_rng(seed), problem.reduced.gene_blocks
+    x = problem.genes(rng.integers(0, problem.xu + 1) * (rng.random(problem.n_var) < 0.4))
+    placement = Placement(problem, rng)
+    weights = metric_rows(problem, "interruption_cost").weights(np.ones(1))
+    tree = weighted(problem.reduced.tree, problem.reduced.consumers, *weights)
+    shares = (placement.values == np.where(np.isin(range(len(tree.gene)), blocks), x[tree.gene], 0)).astype(float)
+    support = tie_support(tree, x)
+    benefit = placement._benefit(tree, shares, placement.opens * support.can_carry[:, None], support)[:, blocks]
+
+    genes, values = np.nonzero(placement.offered[:, blocks].T)
+    X = np.tile(x, (len(genes), 1))
+    X[np.arange(len(genes)), genes] = values
+    saved = problem.measure(x[None])["interruption_cost"] - problem.measure(X)["interruption_cost"]
+    assert benefit[values, genes] - benefit[x[genes], genes] == pytest.approx(saved, abs=1e-6)
 
 
 def test_scores_do_not_depend_on_threads_or_on_the_batch():

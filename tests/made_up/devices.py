@@ -5,6 +5,7 @@ import numpy as np
 SECTORS = ["residential", "commercial", "industrial", "government", "office"]
 DEVICES = ["breaker", "recloser", "fuse", "switch", "remote_switch"]
 COSTS = {"breaker": 6000, "recloser": 9000, "fuse": 1500, "switch": 2500, "remote_switch": 4700, "tie": 4500}
+COSTS |= {"remote_tie": 1200}
 COSTS |= {"interest": 0.08, "amortization_years": 20, "upkeep": 0.02}
 
 
@@ -81,6 +82,40 @@ def tangle(seed, sections=14, ties=4, devices=0.3):
         "damage_beyond": pick(["proportional", "slope", "flat"]),
     }
     return {"question": "devices", "system": system, "costs": COSTS | {"sectionalizer": 3000}}
+
+
+def as_utilities_run_it(study, seed=0, area_limit=1000):
+    """The same study with temporary faults, reclosing, ties of their own times and capacities, and areas."""
+    rng = np.random.default_rng([seed, 1])
+    system = study["system"]
+    peak = sum(load.get("peak_kw", 0) for load in system["loads"]) / sum(
+        row["from_node"] in "SR" or row["to_node"] in "SR" for row in system["sections"]
+    )
+
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    kinds = {name: dict(changes) for name, changes in system.get("devices", {}).items()}
+    kinds.setdefault("breaker", {})["recloses"] = pick(True, True, False)
+    kinds["fuse"] = {"defers": pick(True, False)}
+    if "sectionalizer" in kinds:
+        kinds["sectionalizer"] |= {"trips": True, "defers": True}
+    changes = {
+        "devices": kinds,
+        "temporary_ratio": pick(1, 3),
+        "reset_hours": pick(0.02, 0.7, 1.5),
+        "momentary_minutes": pick(0, 3, 3, 5),
+        "sections": [row | {"temporary_rate": pick(None, None, 0, 0.3)} for row in system["sections"]],
+        "loads": [load | {"area": "NS"[place % 2]} for place, load in enumerate(system["loads"])],
+        "areas": [{"area": "N", "saifi_limit": area_limit}, {"area": "S", "saidi_limit": 2 * area_limit}],
+    }
+    if "ties" in system:
+        changes["ties"] = [
+            tie | {"close_hours": pick(None, None, 0.02, 2), "capacity_kw": pick(None, peak * rng.uniform(0.05, 0.7))}
+            for tie in system["ties"]
+        ]
+    options = study.get("options", {}) | {"remote_ties": "ties" in system}
+    return study | {"system": system | changes, "options": options}
 
 
 def _load(rng, number, node, sectors):

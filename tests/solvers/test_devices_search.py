@@ -5,11 +5,11 @@ import pytest
 from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
-from made_up.devices import DEVICES, feeders, tangle
+from made_up.devices import DEVICES, as_utilities_run_it, feeders, tangle
 from relplan.operators import operators_for
 from relplan.problems.base import violation
-from relplan.problems.devices.settings import METRICS
-from relplan.solvers.exact.devices import bound, exact, solve
+from relplan.problems.devices.metrics import METRICS
+from relplan.solvers.exact.devices import solve
 from relplan.solvers.outcome import Budget
 from relplan.studies import Study
 from relplan.systems.errors import InputError
@@ -26,7 +26,7 @@ OPTIONS = st.fixed_dictionaries(
     },
     optional={
         "max_in_series": st.integers(2, 3),
-        "max": st.just({"switch": 2, "fuse": 2, "tie": 1}),
+        "max": st.just({"switch": 2, "fuse": 2, "tie": 1, "remote_tie": 1}),
         "require": st.just({"remote_switch": ["3:end"]}),
         "forbid": st.just(["2:end", "4:end"]),
     },
@@ -53,6 +53,7 @@ def best_of(problem, X):
 @example(57378, CAP_UNCOVERS_A_FUSE)
 def test_excess_and_repair_follow_the_options(seed, options):
     study, rng = tangle(seed, sections=10) | {"options": options}, np.random.default_rng(seed)
+    study = as_utilities_run_it(study, seed) if seed % 2 else study
     problem = Study(study).problem
     operators = operators_for(problem)
     raw = problem.genes(
@@ -68,10 +69,10 @@ def test_excess_and_repair_follow_the_options(seed, options):
 
 
 @QUICK
-@given(st.integers(0, 10**6), OPTIONS, LINEAR, st.none() | LINEAR, st.floats(0, 1))
-def test_exact_agrees_with_trying_every_plan(seed, options, objective, limited, tightness):
+@given(st.integers(0, 10**6), OPTIONS, LINEAR, st.none() | LINEAR | st.just("caidi"), st.floats(0, 1), st.booleans())
+def test_exact_agrees_with_trying_every_plan(seed, options, objective, limited, tightness, every_rule):
     study = tangle(seed, sections=7, ties=2 + seed % 4, devices=0.2) | {"options": options, "objectives": [objective]}
-    problem = Study(study).problem
+    problem = Study(as_utilities_run_it(study, seed) if every_rule else study).problem
     X = problem.plans(50_000)
     assume(X is not None and len(X))
     if limited:
@@ -81,21 +82,6 @@ def test_exact_agrees_with_trying_every_plan(seed, options, objective, limited, 
     assert found.proven
     assert best_of(problem, found.X) == pytest.approx(best, rel=1e-9, abs=1e-11)
     assert sign * found.bound == pytest.approx(best, rel=1e-7, abs=1e-9)
-    if (floor := bound(problem, Budget())) is not None:
-        assert sign * floor <= best + 1e-9 * abs(best)
-
-
-@pytest.mark.parametrize("limit", ["LARGEST_WITH_CHAINS", "LARGEST"])
-def test_a_program_that_is_too_large_gives_a_bound_and_claims_no_proof(monkeypatch, limit):
-    study = Study(feeders(2, 10, seed=3, ties=1, inner_ties=2))
-    optimum = study.run("exact")
-    monkeypatch.setattr(exact, "LARGEST_WITH_CHAINS", 0)
-    monkeypatch.setattr(exact, limit, 0)
-    result = study.run("exact")
-    assert (optimum.status, result.status) == ("optimal", "feasible")
-    assert result.bound - 1e-6 <= optimum.metrics["total_cost"] <= result.metrics["total_cost"] + 1e-6
-    assert result.bound > 0
-    assert "too large" in result.warnings[-1]
 
 
 @pytest.mark.parametrize(
@@ -123,7 +109,7 @@ def test_a_limit_out_of_reach_gives_the_nearest_plan():
 
 def test_exact_refuses_caidi():
     with pytest.raises(InputError, match="ratio"):
-        Study.load("devices-rbts5", {"limits.caidi": 20}).run("exact")
+        Study.load("devices-rbts5", {"objectives": ["caidi"]}).run("exact")
 
 
 def test_nothing_is_bought_that_does_nothing():

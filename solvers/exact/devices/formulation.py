@@ -1,254 +1,203 @@
 """The mixed-integer program, stated in Pyomo.
 
-For each fault and stage, a variable says that the load beyond a link is still out. It is 1 at the fault. Going up,
-it may fall only across a device that has tripped or is open by then; going down, only across one that is open and
-has a live tie below it. A tie from another feeder is live if it is built. A tie within the feeder is live only if its
-other end is not out, and since two parts must not vouch for each other, that is settled in rounds: each round trusts
-only the one before. Without `chains` every such tie counts as live, which makes the program a relaxation.
+A binary `buy[gene, value]` stands for each choice but the one that keeps what stands. `outages.py` adds the variables
+that say who is out, and every metric is linear in those. The rows here are:
+
+    one_choice   Σ_value buy[gene, value] ≤ 1, or = 1 where something must be bought
+    cap          Σ buy of an item ≤ its cap
+    series       tripping devices down to a block ≤ the limit, unless all of them stood before
+    limit        Σ severity × load × out + Σ price × buy + constant ≤ 0
+    highest      a level ≥ each feeder's, area's or customer's index, where the worst one counts
 """
 
-from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from ....evaluators.devices.indices import consumer_blocks
-from ....evaluators.devices.outages import CAPITAL
-from ....evaluators.devices.tree import COST, HOURS, INTERRUPTIONS
-from ....problems.base import GENE, TOLERANCE
-from ....problems.devices import DevicesProblem
-from .size import fed_blocks, own_harm, rounds_by_feeder
+from ....evaluators.devices.parts import weighted
+from ....evaluators.devices.rules import Rule
+from ....evaluators.devices.series import DOES_NOT_TRIP, NEW, Series
+from ....evaluators.devices.severity import CAPITAL, PERMANENT_BLINK
+from ....evaluators.devices.tree import feeder_of_blocks
+from ....problems.devices.linear import LinearRows
+from .logic import Logic, Signal
+from .model import Model, WorstCustomer, room
+from .outages import ALWAYS, OutageVariables
+from .size import own_severity
 
-SCALE = 1e4  # the size given to the objective and to each limit, far above the solver's tolerances
-NEVER, ALWAYS = 0, 1  # the first two entries of `Formulation.out`
-WORST = {
-    "worst_feeder_saifi": INTERRUPTIONS,
-    "worst_feeder_saidi": HOURS,
-    "worst_fic": INTERRUPTIONS,
-    "worst_dic": HOURS,
+HELD_EXACTLY = {
+    Rule.TEMPORARY_FAULTS,
+    Rule.DEFERRING_DEVICES,
+    Rule.MOMENTARY_INTERRUPTIONS,
+    Rule.FALLING_DAMAGE,
+    Rule.TIES_WITHIN_FEEDERS,
+    Rule.LIMITED_TIES,
+    Rule.CHOSEN_TIES,
+    Rule.OTHER_CAUSES,
 }
+SCALE = 1e4  # the size given to the objective and to each limit, far above the solver's tolerances
+ROUNDING = 1e-12  # at that size, what is left of sums that cancel
+
+
+def outages_only_harm(model: Model, severity: np.ndarray) -> bool:
+    """Whether no outage can improve the objective or a limit, given `own_severity`.
+
+    One can where it turns a momentary interruption into a sustained one, where damage falls with time, under a limit
+    on CAIDI, and where it takes the place of a blink.
+    """
+    blinks = severity[:, model.tree.stages + PERMANENT_BLINK :]
+    return not ((severity < 0).any() or blinks.any() or (model.limits.totals < 0).any())
 
 
 class Formulation:
-    def __init__(self, problem: DevicesProblem, chains: bool) -> None:
-        self.problem, self.merged, self.tree = problem, problem.merged, problem.merged.tree
-        self.model = model = pyo.ConcreteModel()
-        highest = problem.menu.highest.tolist()
-        self.options = [(gene, value) for gene, most in enumerate(highest) for value in range(1, most + 1)]
-        model.buy = pyo.Var(self.options, domain=pyo.Binary)
-        model.share, model.level = pyo.VarList(bounds=(0, 1)), pyo.VarList(bounds=(0, None))
-        model.rows = pyo.ConstraintList()
-        self.buys = [[model.buy[gene, value] for value in range(1, most + 1)] for gene, most in enumerate(highest)]
-        self.buys_at = dict(zip(self.merged.gene_blocks.tolist(), self.buys, strict=False))
-        self.parent = self.tree.parent.tolist()
-        self.stops = cache(
-            lambda block, stage: self._holds(block, self.tree.stops_from[self.tree.kind[block]] <= stage)
-        )
-        self.opens = cache(
-            lambda block, stage: self._holds(block, self.tree.opens_from[self.tree.kind[block]] <= stage)
-        )
-        self.rescued = cache(lambda block, stage: self._rescued(block, stage, self._built))
+    """A model as a Pyomo `program`. Its objective times `unit`, plus `offset`, is the model's.
 
-        self.harm = own_harm(self.merged)
-        self.out: list[Any] = [0, model.share.add()]
-        self.out[ALWAYS].setlb(1)
-        self._state_options()
-        self._state_outages(chains)
-        for name, bound in problem.limits.items():
-            expression, unit, offset = self._metric(name)
-            room = problem.declared[name].sign * np.asarray(bound).item()
-            self._require(expression <= (room + TOLERANCE * abs(room) / 2 - offset) / unit)
-        expression, self.unit, self.offset = self._metric(problem.objectives[0])
-        model.objective = pyo.Objective(expr=expression)
+    Args:
+        chains: Whether to follow ties within a feeder exactly. Without it the program is a relaxation, where
+            outages only do harm.
+        size: About how large the objective is, less its constant.
+    """
+
+    def __init__(self, model: Model, chains: bool, size: float) -> None:
+        self.model = model
+        self.program = program = pyo.ConcreteModel()
+        self.choices = [(gene, value) for gene, value in np.argwhere(model.allowed).tolist() if value]
+        program.buy = pyo.Var(self.choices, domain=pyo.Binary)
+        program.level = pyo.VarList(bounds=(0, None))
+        for family in ("one_choice", "cap", "series", "limit", "highest", "excluded"):
+            setattr(program, family, pyo.ConstraintList())
+        self.buys: list[dict[int, Any]] = [{} for _ in model.allowed]
+        for gene, value in self.choices:
+            self.buys[gene][value] = program.buy[gene, value]
+
+        severity = own_severity(model)
+        logic = Logic(program, two_sided=not outages_only_harm(model, severity))
+        self.outages = OutageVariables(model.tree, logic, self._chooses, severity.any(axis=0), chains)
+        marks = self.outages.marks
+        self.severity_of_mark = severity[:, marks.event, marks.fault] * marks.sign  # [term, mark]
+        self._state_options(logic)
+        self._state_limits()
+        self.unit = size / SCALE
+        self.offset = 0.0
+        program.objective = pyo.Objective(expr=self._objective())
 
     def start_from(self, x: np.ndarray) -> None:
-        for gene, value in self.options:
-            self.model.buy[gene, value].value = int(x[gene] == value)
+        for gene, value in self.choices:
+            self.program.buy[gene, value].value = int(x[gene] == value)
 
     def plan(self) -> np.ndarray:
-        x = self.problem.xl.astype(GENE)
-        for gene, value in self.options:
-            if self.model.buy[gene, value].value:
+        """The one that the variables hold."""
+        x = self.model.least_plan.copy()
+        for gene, value in self.choices:
+            if self.program.buy[gene, value].value:
                 x[gene] = value
         return x
 
     def exclude(self, x: np.ndarray) -> None:
-        buy = self.model.buy
-        self._require(sum(1 - buy[pick] if x[pick[0]] == pick[1] else buy[pick] for pick in self.options) >= 1)
+        """Require some difference from one plan."""
+        buy = self.program.buy
+        differences = [1 - buy[gene, value] if x[gene] == value else buy[gene, value] for gene, value in self.choices]
+        self._require(self.program.excluded, sum(differences) >= 1)
 
-    def _require(self, condition: Any) -> None:
+    def _require(self, family: Any, condition: Any) -> None:
+        """A condition without variables is plainly true or false."""
         if condition is not True:
-            self.model.rows.add(self.out[ALWAYS] <= 0 if condition is False else condition)
+            family.add(self.outages.out[ALWAYS] <= 0 if condition is False else condition)
 
-    def _holds(self, block: int, by_value: np.ndarray) -> Any:
-        """Whether a link's device has a property, as 0, 1 or an expression, given it for each value of its gene."""
-        kept, *new = by_value.tolist()
-        changes = [buy for buy, has in zip(self.buys_at.get(block, ()), new, strict=False) if has != kept]
-        return 1 - sum(changes) if kept else sum(changes)
+    def _chooses(self, gene: int, by_value: np.ndarray) -> Signal:
+        """Whether a gene's value has a property, given for each value."""
+        buys = self.buys[gene]
+        has = by_value.tolist()
+        if not self.model.allowed[gene, 0] and len({has[value] for value in buys}) == 1:
+            return int(has[next(iter(buys))])
+        changes = sum(buy for value, buy in buys.items() if has[value] != has[0])
+        return 1 - changes if has[0] else changes
 
-    def _state_options(self) -> None:
-        problem = self.problem
-        for buys, lowest in zip(self.buys, problem.menu.lowest.tolist(), strict=True):
-            if lowest or len(buys) > 1:
-                self._require(sum(buys) == 1 if lowest else sum(buys) <= 1)
-        for buying, cap in problem.caps.values():
-            self._require(sum(self.model.buy[gene, buying[gene]] for gene in np.flatnonzero(buying > 0)) <= cap)
-        if problem.series:
-            self._state_series(problem.series.role, problem.series.most)
+    def _state_options(self, logic: Logic) -> None:
+        model = self.model
+        program = self.program
+        for buys, may_keep in zip(self.buys, model.allowed[:, 0].tolist(), strict=True):
+            if not may_keep:
+                self._require(program.one_choice, sum(buys.values()) == 1)
+            elif len(buys) > 1:
+                self._require(program.one_choice, sum(buys.values()) <= 1)
+        for counted, cap in zip(model.buys & model.allowed, model.caps.tolist(), strict=True):
+            self._require(program.cap, sum(program.buy[gene, value] for gene, value in np.argwhere(counted)) <= cap)
+        if model.series:
+            self._state_series(model.series, logic)
 
-    def _state_series(self, role: np.ndarray, most: int) -> None:
+    def _state_series(self, series: Series, logic: Logic) -> None:
         """A path that stands past the limit may stay so, as long as it gets no new device that trips."""
         count: list[Any] = [0]
-        changed: list[Any] = [0]
+        has_new: list[Any] = [0]
         standing = [0]
-        for block, parent in enumerate(self.parent[1:], 1):
-            count.append(self.model.level.add())
-            changed.append(self.model.share.add())
-            standing.append(standing[parent] + int(role[block, 0] > 0))
-            self._require(count[block] >= count[parent] + self._holds(block, role[block] > 0))
-            self._require(changed[block] >= changed[parent])
-            self._require(changed[block] >= self._holds(block, role[block] > 1))
-            self._require(count[block] <= most + max(standing[block] - most, 0) * (1 - changed[block]))
+        rows = self.program.series
+        decided = set(self.model.tree.gene_blocks.tolist())
+        for block, parent in enumerate(series.parent.tolist()[1:], 1):
+            role = series.role[block]
+            stands = int(role[0] != DOES_NOT_TRIP)
+            trips = self._chooses(series.gene[block], role != DOES_NOT_TRIP) if block in decided else stands
+            is_new = self._chooses(series.gene[block], role == NEW) if block in decided else 0
+            count.append(self.program.level.add())
+            has_new.append(logic.signals.add())
+            standing.append(standing[parent] + stands)
+            rows.add(count[block] >= count[parent] + trips)
+            rows.add(has_new[block] >= has_new[parent])
+            rows.add(has_new[block] >= is_new)
+            rows.add(count[block] <= series.most + max(standing[block] - series.most, 0) * (1 - has_new[block]))
 
-    # Who is out
+    def _state_limits(self) -> None:
+        limits = self.model.limits
+        for row, unit in enumerate(room(limits) / SCALE):
+            self._require(self.program.limit, self._row(limits, row, unit) <= -limits.constant[row] / unit)
+        for limit in self.model.customer_limits:
+            for index in self._customer_indices(limit, room(limit).max() / SCALE):
+                self._require(self.program.limit, index <= 0)
 
-    def _state_outages(self, chains: bool) -> None:
-        """Fill `marks`: a row for each variable and block, which says that all below it is out, or takes that back."""
-        tree, marks = self.tree, []
-        self.tie_blocks = self.merged.tie_blocks.tolist()
-        self.fed_children: list[list[int]] = [[] for _ in self.parent]
-        for block in np.flatnonzero(fed_blocks(self.merged)).tolist():
-            self.fed_children[self.parent[block]].append(block)
-        rounds = np.r_[0, np.repeat(rounds_by_feeder(self.merged) * chains, np.diff(tree.heads))]
-        for stage, fault in np.argwhere(self.harm.any(axis=0)).tolist():
-            out = zone = self._zone(fault, stage)
-            if stage >= tree.ties_from and not rounds[fault]:
-                out = self._spread(zone, lambda block, stage=stage: self.rescued(block, stage))  # type: ignore[misc]
-            elif stage >= tree.ties_from:
-                for _ in range(rounds[fault]):
-                    out = self._spread(zone, self._trusting(out, stage))
-            for block, variable in out.items():
-                above = out.get(self.parent[block], NEVER)
-                if variable != above:
-                    marks += [(variable, stage, fault, block, 1), (above, stage, fault, block, -1)]
-        self.marks = np.array(marks, int).reshape(-1, 5)
-        self.marks = self.marks[self.marks[:, 0] != NEVER]
+    def _objective(self) -> Any:
+        goal = self.model.objective
+        if isinstance(goal, WorstCustomer):
+            indices = self._customer_indices(goal, self.unit)
+        elif len(goal.constant) == 1:
+            self.offset = float(goal.constant[0])
+            return self._row(goal, 0, self.unit)
+        else:
+            indices = [
+                self._row(goal, row, self.unit) + constant for row, constant in enumerate(goal.constant / self.unit)
+            ]
+        highest = self.program.level.add()
+        for index in indices:
+            self._require(self.program.highest, highest >= index)
+        return highest
 
-    def _across(self, before: int, fall: Any) -> int:
-        """The variable past a link that may lower it by `fall`."""
-        if isinstance(fall, int):
-            return NEVER if fall else before
-        self.out.append(self.model.share.add())
-        self.model.rows.add(self.out[-1] + fall >= self.out[before])
-        return len(self.out) - 1
+    def _row(self, rows: LinearRows, row: int, unit: float) -> Any:
+        """One row without its constant, in the given unit."""
+        model = self.model
+        marks = self.outages.marks
+        weights = rows.weights(np.arange(len(rows.constant)) == row)
+        load = weighted(model.tree, model.consumers, *weights).load
+        of_marks = np.einsum("tm,tm->m", self.severity_of_mark, load[:, marks.block])
+        of_outages = np.bincount(marks.variable, of_marks, len(self.outages.out))
+        of_choices = weights.totals[CAPITAL] * model.prices[:, 1:][model.allowed[:, 1:]]
+        return self._sum(np.r_[of_outages, of_choices] / unit, [*self.outages.out, *self.program.buy.values()])
 
-    def _zone(self, fault: int, stage: int) -> dict[int, int]:
-        """For each block on the way up from a fault, the variable that says the zone has reached it."""
-        zone, block, variable = {}, fault, ALWAYS
-        while variable != NEVER:
-            zone[block] = variable
-            block, variable = self.parent[block], self._across(variable, self.stops(block, stage))
-        return zone
+    def _customer_indices(self, goal: WorstCustomer, unit: float) -> list[Any]:
+        """The FIC or DIC of each block that has customers, plus its constant. It is the parent's and the marks'."""
+        tree = self.model.tree
+        marks = self.outages.marks
+        factors = self.severity_of_mark[goal.term] / unit
+        order = np.argsort(marks.block, kind="stable")
+        marks_by_block = np.split(order, np.searchsorted(marks.block[order], np.arange(1, len(tree.parent))))
+        index: list[Any] = [0]
+        for parent, own in zip(tree.parent.tolist()[1:], marks_by_block[1:], strict=True):
+            index.append(self.program.level.add())
+            marked = self._sum(factors[own], [self.outages.out[variable] for variable in marks.variable[own]])
+            self._require(self.program.highest, index[-1] == index[parent] + marked)
+        constants = goal.constant[feeder_of_blocks(tree)] / unit
+        return [index[block] + constants[block] for block in np.unique(self.model.consumers.block)]
 
-    def _spread(self, zone: dict[int, int], rescued: Callable[[int], Any]) -> dict[int, int]:
-        """Follow the outage down each branch that ties could feed. Any other block is as its parent is."""
-        out, waiting = dict(zone), list(zone)
-        while waiting:
-            block = waiting.pop()
-            for child in self.fed_children[block] if out[block] != NEVER else ():
-                if child not in zone:
-                    out[child] = self._across(out[block], rescued(child))
-                    waiting.append(child)
-        return out
-
-    def _built(self, end: int) -> Any:
-        gene = self.tree.tie_gene[end]
-        return self.buys[gene][0] if gene >= 0 else 1
-
-    def _leaving(self, block: int) -> list[int]:
-        """The ends, below a block, of the ties that lead out from under it."""
-        first, last = self.tree.first_tie[[block, self.tree.end[block]]].tolist()
-        return [end for end in range(first, last) if not first <= self.tree.mate[end] < last]
-
-    def _both(self, one: Any, other: Any) -> Any:
-        """At most the smaller of two."""
-        if isinstance(one, int) or isinstance(other, int):
-            known, rest = (one, other) if isinstance(one, int) else (other, one)
-            return rest if known else 0
-        both = self.model.share.add()
-        self.model.rows.add(both <= one)
-        self.model.rows.add(both <= other)
-        return both
-
-    def _rescued(self, block: int, stage: int, live: Callable[[int], Any]) -> Any:
-        opens = self.opens(block, stage)
-        if isinstance(opens, int) and not opens:
-            return 0
-        ties = [live(end) for end in self._leaving(block)]
-        return self._both(opens, 1 if any(isinstance(tie, int) and tie for tie in ties) else sum(ties))
-
-    def _trusting(self, out: dict[int, int], stage: int) -> Callable[[int], Any]:
-        """Whether each block is rescued, by ties whose other end was not out in the round before."""
-
-        @cache
-        def live(end: int) -> Any:
-            block = self.tie_blocks[self.tree.mate[end]]
-            while block and block not in out:
-                block = self.parent[block]
-            variable = out.get(block, NEVER)
-            return self._both(self._built(end), 0 if variable == ALWAYS else 1 - self.out[variable])
-
-        return lambda block: self._rescued(block, stage, live)
-
-    # What it adds up to
-
-    def _metric(self, name: str) -> tuple[Any, float, float]:
-        """An expression, a unit and an offset: the metric, with less as better, is expression × unit + offset."""
-        problem = self.problem
-        if name in WORST:
-            unit = problem.restated([name]).measure(np.zeros((1, problem.n_var), GENE))[name][0] / SCALE or 1.0
-            return self._worst(name, unit), unit, 0.0
-        linear = problem.linear(name)
-        assert linear is not None
-        weights, offset = problem.declared[name].sign * linear[0], problem.declared[name].sign * linear[1]
-        variable, stage, fault, block, sign = self.marks.T
-        lanes = weights[np.minimum(np.arange(len(self.harm)), COST)]
-        harm = sum(w * self.harm[lane, stage, fault] * self.tree.load[lane, block] for lane, w in enumerate(lanes))
-        choices = self.merged.choices
-        prices = [*choices.prices[:, 1:][problem.menu.kinds > 0], *choices.tie_prices]
-        factors = np.r_[np.bincount(variable, harm * sign, len(self.out)), weights[CAPITAL] * np.array(prices)]
-        unit = float(factors.sum()) / SCALE or 1.0
-        return self._sum(factors / unit, [*self.out, *self.model.buy.values()], least=1e-12), unit, offset
-
-    def _worst(self, name: str, unit: float) -> Any:
-        """A variable that is at least the index of each feeder, or of each block that has customers."""
-        tree, lane, worst = self.tree, WORST[name], self.model.level.add()
-        variable, stage, fault, block, sign = self.marks.T
-        harm = self.harm[lane, stage, fault] * sign / unit
-        if "feeder" in name:
-            feeder, customers = self.merged.feeder[block], self.merged.customers
-            for sum_of_feeder, count in zip(
-                self._sums(feeder, len(customers), variable, harm * tree.load[lane, block]), customers, strict=True
-            ):
-                if count:
-                    self._require(worst >= sum_of_feeder / count)
-            return worst
-        index = [0] + [self.model.level.add() for _ in self.parent[1:]]
-        for place, marked in enumerate(self._sums(block, len(index), variable, harm)[1:], 1):
-            self._require(index[place] == index[self.parent[place]] + marked)
-        for place in consumer_blocks(self.merged):
-            self._require(worst >= index[place])
-        return worst
-
-    def _sums(self, group: np.ndarray, groups: int, variable: np.ndarray, factors: np.ndarray) -> list[Any]:
-        order = np.argsort(group, kind="stable")
-        parts = np.split(order, np.searchsorted(group[order], np.arange(1, groups)))
-        return [self._sum(factors[part], [self.out[place] for place in variable[part]]) for part in parts]
-
-    def _sum(self, factors: np.ndarray, variables: list[Any], least: float = 0.0) -> Any:
-        """Factors up to `least` are the rounding errors of sums that cancel."""
-        pairs = [(f, v) for f, v in zip(factors.tolist(), variables, strict=True) if abs(f) > least]
-        return LinearExpression([MonomialTermExpression(pair) for pair in pairs or [(0, self.out[ALWAYS])]])
+    def _sum(self, factors: np.ndarray, variables: list[Any]) -> Any:
+        terms = [pair for pair in zip(factors.tolist(), variables, strict=True) if abs(pair[0]) > ROUNDING]
+        return LinearExpression([MonomialTermExpression(term) for term in terms or [(0, self.outages.out[ALWAYS])]])

@@ -27,23 +27,30 @@ class Damage:
     hours: np.ndarray
     cost_per_kw: np.ndarray
 
-    @property
-    def rising(self) -> bool:
-        return bool(np.all(np.diff(self.cost_per_kw) >= 0))
+    def scaled(self, factor: float) -> "Damage":
+        return Damage(self.hours, self.cost_per_kw * factor)
 
     def cost(self, hours: np.ndarray, between: str, beyond: str) -> np.ndarray:
-        """The cost for each kW of interruptions that last `hours`."""
-        known, costs = np.r_[0.0, self.hours], np.r_[0.0, self.cost_per_kw]
-        within = np.minimum(hours, known[-1])
-        cost = np.interp(within, known, costs)
+        """The cost for each kW of interruptions that last `hours`.
+
+        Args:
+            hours: Durations, in an array of any shape.
+            between: `linear`, or `loglog` for c1 × (c2 / c1) ^ (ln(t / t1) / ln(t2 / t1)) between two points.
+            beyond: How it goes on past the last point: `proportional` to time, along the last `slope`, or `flat`.
+        """
+        known_hours = np.r_[0.0, self.hours]
+        known_costs = np.r_[0.0, self.cost_per_kw]
+        within = np.minimum(hours, known_hours[-1])
+        cost = np.interp(within, known_hours, known_costs)
         if between == "loglog":
-            after = np.searchsorted(known, within).clip(1)
-            curved = (costs[after - 1] > 0) & (costs[after] > 0)  # zero has no logarithm: such a stretch is straight
-            logs = np.log(np.where(self.cost_per_kw > 0, self.cost_per_kw, 1.0))
-            cost[curved] = np.exp(np.interp(np.log(within[curved]), np.log(self.hours), logs))
+            after = np.searchsorted(known_hours, within).clip(1)
+            # Zero has no logarithm, so a stretch that starts or ends there is straight.
+            curved = (known_costs[after - 1] > 0) & (known_costs[after] > 0)
+            log_costs = np.log(np.where(self.cost_per_kw > 0, self.cost_per_kw, 1.0))
+            cost[curved] = np.exp(np.interp(np.log(within[curved]), np.log(self.hours), log_costs))
         slope = {
-            "proportional": costs[-1] / known[-1],
-            "slope": (costs[-1] - costs[-2]) / (known[-1] - known[-2]),
+            "proportional": known_costs[-1] / known_hours[-1],
+            "slope": (known_costs[-1] - known_costs[-2]) / (known_hours[-1] - known_hours[-2]),
             "flat": 0.0,
         }[beyond]
         return np.maximum(cost + slope * (hours - within), 0.0)

@@ -5,7 +5,6 @@ link from an element to its parent: the section's own length lies below `2 * s`,
 So elements are numbered as positions are, and all the sources are the element -1.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -13,11 +12,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...errors import Fault, refuse, suggest
-from ...tables.schema import Rows
-from .damage import Damage, read_damage
+from .damage import Damage
 from .settings import DeviceKind, NetworkSettings
-from .topology import Trees, grow_trees
 
 END = ":end"
 
@@ -30,9 +26,12 @@ class Sections(NamedTuple):
     end: np.ndarray  # one past the last section below
     lateral: np.ndarray
     length_km: np.ndarray
+    row: np.ndarray  # in its table
 
 
 class Loads(NamedTuple):
+    """In the order of their table."""
+
     id: np.ndarray
     node: np.ndarray
     element: np.ndarray
@@ -40,22 +39,55 @@ class Loads(NamedTuple):
     average_kw: np.ndarray
     peak_kw: np.ndarray
     sector: np.ndarray  # a place in `Network.damage`
+    area: np.ndarray  # a place in `Network.areas`, or -1 for a load at a source that names none
 
 
 class Failures(NamedTuple):
     """All that can fail: the sections, and the loads' transformers."""
 
     element: np.ndarray
-    rate: np.ndarray
+    load: np.ndarray  # whose transformer it is, or -1 for a section
+    rate: np.ndarray  # of permanent faults, a year
     repair_hours: np.ndarray
+    temporary_rate: np.ndarray
+    reset_hours: np.ndarray
+
+    def only(self, kept: np.ndarray) -> "Failures":
+        return Failures(*(column[kept] for column in self))
+
+    def scaled(self, rates: float | np.ndarray = 1.0, times: float | np.ndarray = 1.0) -> "Failures":
+        """With both rates multiplied by one factor, and the times to repair and to reset by another."""
+        return self._replace(
+            rate=self.rate * rates,
+            temporary_rate=self.temporary_rate * rates,
+            repair_hours=self.repair_hours * times,
+            reset_hours=self.reset_hours * times,
+        )
 
 
 class Ties(NamedTuple):
+    """In the order of their table."""
+
     id: np.ndarray
-    elements: np.ndarray  # of both ends
-    nodes: np.ndarray
+    elements: np.ndarray  # [tie, end]
+    nodes: np.ndarray  # [tie, end]
     built: np.ndarray
     cost: np.ndarray  # NaN where the table gives none
+    close_hours: np.ndarray
+    capacity_kw: np.ndarray  # infinite where the table gives none
+
+
+class Areas(NamedTuple):
+    """Every area that has a load."""
+
+    id: np.ndarray
+    customers: np.ndarray
+    limits: np.ndarray  # [area, 2]: on SAIFI and on SAIDI; infinite where there is none
+    named: bool  # by the study; otherwise they are just the feeders
+
+    @property
+    def limited(self) -> bool:
+        return bool(np.isfinite(self.limits).any())
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +98,8 @@ class Network:
     loads: Loads
     failures: Failures
     ties: Ties
+    areas: Areas
+    other_causes: np.ndarray  # [feeder, 2]: the FIC and DIC that each of its customers has, whatever the plan
     damage: dict[str, Damage]  # of the sectors that have loads
     coordinates: pd.DataFrame  # x and y by node
 
@@ -84,13 +118,15 @@ class Network:
 
     @cached_property
     def heads(self) -> np.ndarray:
+        """Each feeder's first section."""
         return np.flatnonzero(self.sections.parent < 0)
 
     @cached_property
     def parent(self) -> np.ndarray:
         """The element above each element."""
-        above = self.sections.parent
-        return np.column_stack([2 * above + 1, 2 * np.arange(len(above))]).ravel()
+        above_start = 2 * self.sections.parent + 1
+        above_end = 2 * np.arange(len(above_start))
+        return np.column_stack([above_start, above_end]).ravel()
 
     @cached_property
     def end(self) -> np.ndarray:
@@ -102,118 +138,35 @@ class Network:
         """The name of each position."""
         return pd.Index(np.column_stack([self.sections.id, self.sections.id + END]).ravel(), dtype=object)
 
+    @cached_property
+    def other_causes_by_load(self) -> np.ndarray:
+        """[load, 2]: the FIC and DIC that no plan changes. A load at a source has none."""
+        return np.vstack([self.other_causes, [0.0, 0.0]])[self.feeder_of(self.loads.element)]
+
     def feeder_of(self, elements: np.ndarray) -> np.ndarray:
         """The feeder of each element, or -1 at a source."""
         return np.searchsorted(2 * self.heads, elements, side="right") - 1
+
+    def feeder_names(self, elements: np.ndarray) -> np.ndarray:
+        """The id of the head above each element, or "" at a source."""
+        return np.r_[self.sections.id[self.heads], [""]][self.feeder_of(elements)]
 
     def by_feeder(self, amounts: np.ndarray) -> np.ndarray:
         """Each feeder's sum of an amount that is given for each load."""
         return np.bincount(self.feeder_of(self.loads.element) + 1, amounts, len(self.heads) + 1)[1:]
 
+    def by_area(self, amounts: np.ndarray) -> np.ndarray:
+        """Each area's sum of an amount that is given for each load."""
+        return np.bincount(self.loads.area + 1, amounts, len(self.areas.id) + 1)[1:]
+
     def stripped(self) -> "Network":
         """The network without what `remove` takes out."""
-        gone = np.array([kind.name in self.settings.remove for kind in self.kinds])
+        removed = np.array([kind.name in self.settings.remove for kind in self.kinds])
+        devices = np.where(removed[self.devices], 0, self.devices)
         ties = self.ties._replace(built=self.ties.built & ("tie" not in self.settings.remove))
-        return replace(self, devices=np.where(gone[self.devices], 0, self.devices), ties=ties)
+        return replace(self, devices=devices, ties=ties)
 
-
-def read_network(settings: NetworkSettings, tables: Mapping[str, Rows]) -> Network:
-    """The network as built. All that is wrong with its tables is raised together."""
-    faults: list[Fault] = []
-    rows, sources = tables["sections"], tables["sources"]["node"]
-    for name in ("sources", "sections", "loads"):
-        if not len(tables[name]):
-            faults.append(Fault("has no rows. Add at least one.", tables[name].file, table=name))
-    refuse(faults)
-
-    names = np.column_stack([rows["from_node"], rows["to_node"]])
-    numbers, nodes = pd.factorize(np.concatenate([names.ravel(), sources]))
-    ends = numbers[: names.size].reshape(-1, 2)
-    trees = grow_trees(rows, ends, numbers[names.size :], faults)
-    near, far = trees.turned.astype(int), 1 - trees.turned
-    element_of = np.full(len(nodes) + 1, -1)  # the last entry answers for nodes that were not found
-    element_of[ends[trees.row, far]] = 2 * np.arange(len(trees.row)) + 1
-    sections = Sections(
-        rows["section"][trees.row],
-        names[trees.row, near],
-        names[trees.row, far],
-        trees.parent,
-        trees.end,
-        rows["kind"][trees.row] == "lateral",
-        rows["length_km"][trees.row],
-    )
-    taken = rows.frame["section"].str.endswith(END).to_numpy(bool)
-    faults += rows.faults(taken, "section", f"ends in {END!r}, which names a position. Give it another id.")
-    devices = _devices(settings, rows, trees, faults)
-    loads, damage = _loads(tables, element_of[tables["loads"].locate("node", nodes, "node", faults)], faults)
-    failures = _failures(tables, trees, loads, faults)
-
-    tied = tables["ties"]
-    tie_ends = np.column_stack([tied.locate(column, nodes, "node", faults) for column in ("node_a", "node_b")])
-    tie_nodes = np.column_stack([tied["node_a"], tied["node_b"]])
-    ties = Ties(tied["tie"], element_of[tie_ends], tie_nodes, tied["built"].astype(bool), tied["cost"].astype(float))
-    tables["history"].locate("section", sections.id[trees.parent < 0], "head of a feeder", faults)
-    refuse(faults)
-    coordinates = tables["nodes"].frame.set_index("node")[["x", "y"]]
-    return Network(settings, sections, devices, loads, failures, ties, damage, coordinates)
-
-
-def _devices(settings: NetworkSettings, rows: Rows, trees: Trees, faults: list[Fault]) -> np.ndarray:
-    """The kind at each position. A row that was turned round takes its devices along."""
-    kinds, columns = settings.kinds, ("start_device", "end_device")
-    names = [kind.name for kind in kinds[1:]]
-    typed = np.column_stack([rows.locate(column, names, "device", faults) + 1 for column in columns])[trees.row]
-    devices = np.where(trees.turned[:, None], typed[:, ::-1], typed)
-    for name in settings.remove:
-        if name not in (*names, "tie"):
-            hint = suggest(name, [*names, "tie"])
-            faults.append(Fault(f"is not a known device. {hint}", key="system.remove", value=name))
-
-    heads = np.flatnonzero(trees.parent < 0)
-    tripping = ", ".join(kind.name for kind in kinds if kind.trips) or "a kind with trips = true"
-    bare = np.zeros(len(rows), bool)
-    bare[trees.row[heads]] = ~np.array([kind.trips for kind in kinds])[devices[heads, 0]]
-    cure = f"Put one of these at its end nearer the source: {tripping}."
-    faults += rows.faults(bare, "section", f"starts a feeder, but nothing there trips. {cure}")
-    for name in settings.remove:
-        if (
-            name in names
-            and (left := rows["section"][trees.row[heads[devices[heads, 0] == names.index(name) + 1]]]).size
-        ):
-            message = f"leaves nothing to trip at the head of feeder {', '.join(left[:10])}. Take it off the list."
-            faults.append(Fault(message, key="system.remove", value=name))
-    return devices.ravel()
-
-
-def _loads(tables: Mapping[str, Rows], element: np.ndarray, faults: list[Fault]) -> tuple[Loads, dict[str, Damage]]:
-    rows, known = tables["loads"], read_damage(tables["damage"], faults)
-    found = rows.locate("sector", known, "sector, and the damage table does not add it", faults)
-    used, sector = np.unique(found, return_inverse=True)
-    if not rows["customers"].sum() > 0:
-        faults.append(Fault("has no customers, so there are no indices.", rows.file, table="loads", column="customers"))
-    peak = np.where(np.isnan(rows["peak_kw"]), rows["average_kw"], rows["peak_kw"])
-    names = list(known)
-    loads = Loads(
-        rows["load"], rows["node"], element, rows["customers"].astype(float), rows["average_kw"], peak, sector
-    )
-    return loads, {names[place]: known[names[place]] for place in used}
-
-
-def _failures(tables: Mapping[str, Rows], trees: Trees, loads: Loads, faults: list[Fault]) -> Failures:
-    sections, rows = tables["sections"], tables["loads"]
-    rate, repair = rows["transformer_failure_rate"], rows["transformer_repair_hours"]
-    at_source = rows.frame["node"].isin(tables["sources"]["node"]).to_numpy()
-    faults += rows.faults(
-        (rate > 0) & np.isnan(repair), "transformer_failure_rate", "needs transformer_repair_hours beside it."
-    )
-    faults += rows.faults(
-        (rate > 0) & at_source,
-        "node",
-        "is a source, where nothing would clear its transformer's faults. Add a section.",
-    )
-    all_failures = Failures(
-        np.concatenate([2 * np.arange(len(trees.row)), loads.element]),
-        np.concatenate([sections["failure_rate"][trees.row], rate]),
-        np.concatenate([sections["repair_hours"][trees.row], repair]),
-    )
-    return Failures(*(column[all_failures.rate > 0] for column in all_failures))
+    def scaled(self, failure_scale: float, interruption_scale: float) -> "Network":
+        """The network with every failure rate, and every cost of an interruption, multiplied."""
+        damage = {sector: table.scaled(interruption_scale) for sector, table in self.damage.items()}
+        return replace(self, failures=self.failures.scaled(rates=failure_scale), damage=damage)
