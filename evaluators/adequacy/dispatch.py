@@ -1,205 +1,164 @@
-"""Looking for a dispatch within all limits. The search may give up; what it finds has been checked by a power flow.
+"""A dispatch, and the first guess at one that fits the network.
 
 A bus is one number, its net injection. From −load up to its margin, capacity − load, that sheds nothing. Above the
-margin, load is shed.
+margin, load is shed. A DC link is a control too, and never sheds.
+
+On a congested grid the same branches overload in state after state. So the guess is corrected by the redispatch that
+earlier states needed in like hours, and most states then need none of their own.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import inlined, step
-from .network import INDEX, Network, power_flow, records, shift_factors
+from ...systems.descriptions.adequacy import Grid
+from ..kernels import inlined
+from .arrays import INDEX, Record, Records, record, records
+from .network import Network
 
 TOLERANCE = 1e-7  # MW, as in HiGHS
 PRICE_TOLERANCE = 1e-8
-MOST_HELD = 32
-ROUNDS = 24
+TINY = 1e-300  # in place of a divisor of 0
+MOST_HELD = 32  # branches at their ratings, in one island
+
+LOAD_LEVELS = 8  # classes of like hours, where they differ in load alone
+MOST_CORRECTIONS = 2**22  # classes of hours × controls
+LEARNING_RATE = 0.5  # the part of a state's redispatch that goes into the correction
 
 
 class Dispatch(NamedTuple):
     """The state at hand, and the equations of one of its islands: the balance, then each branch held at its rating."""
 
-    buses: Any
-    free: np.ndarray  # the buses that can still move
-    rows: np.ndarray
-    equations: Any
+    controls: Records  # the buses, then the DC links
+    free: np.ndarray  # room for a list of the controls that can still move
+    rows: np.ndarray  # equations × controls: their coefficients. The first row is 1 at the island's buses.
+    equations: Record
 
 
-def new_dispatch(buses: int) -> Dispatch:
-    size = MOST_HELD + 1
-    # An injection must stay from `low` to `high`. An island's first bus has its sums: `surplus`, `deficit` and `bound`.
-    fields = "capacity", "load", "margin", "injection", "low", "high", "weight", "shed", "surplus", "deficit", "bound"
-    column, square = (float, size), (float, (size, size))
-    equations = records(1, count=np.int64, branch=(np.int64, size), target=column, answer=column, gram=square)[0]
-    return Dispatch(
-        records(buses, **dict.fromkeys(fields, float)), np.zeros(buses, dtype=INDEX), np.zeros((size, buses)), equations
+class Corrections(NamedTuple):
+    """What is added to the first guess, in each class of like hours."""
+
+    class_of_hour: np.ndarray
+    megawatts: np.ndarray  # classes × controls
+    learned: np.ndarray  # whether a class has any
+    rate: float
+
+
+def new_dispatch(grid: Grid) -> Dispatch:
+    """Room for any state of a grid."""
+    is_link = np.arange(len(grid.buses) + grid.is_dc.sum()) >= len(grid.buses)
+    widest_transfer = grid.capacity_mw.sum() + np.abs(grid.peak_mw).sum()
+    controls = records(
+        len(is_link),
+        capacity=float,
+        load=float,
+        margin=np.where(is_link, np.inf, 0.0),
+        injection=float,
+        guess=float,  # the injection before any redispatch
+        low=-widest_transfer * is_link,  # the range that the injection must stay in
+        high=widest_transfer * is_link,
+        weight=float,  # how readily it moves
+        shed=float,
+        # The root of each island holds the island's sums.
+        surplus=float,
+        deficit=float,
+        bound=float,  # the highest known lower bound on its curtailment
+        is_link=is_link,
     )
+    size = MOST_HELD + 1
+    equations = record(
+        count=np.int64,
+        branch=(np.int64, size),
+        target=(float, size),  # the right-hand sides
+        vector=(float, size),  # room for `solve_normal_equations`, as is the next
+        gram=(float, (size, size)),
+    )
+    return Dispatch(controls, np.zeros(len(controls), dtype=INDEX), np.zeros((size, len(controls))), equations)
+
+
+def new_corrections(grid: Grid) -> Corrections:
+    """None yet. Hours are classed by their net load. With wind and sun no two are alike, so each has its own class."""
+    hours = len(grid.hours)
+    controls = len(grid.buses) + int(grid.is_dc.sum())
+    classes = min(hours, MOST_CORRECTIONS // controls + 1 if grid.has_capacity_curves else LOAD_LEVELS)
+    rank = np.argsort(np.argsort(grid.net_load_mw(grid.built(0)), kind="stable"))
+    class_of_hour = (rank * classes // hours).astype(INDEX)
+    return Corrections(class_of_hour, np.zeros((classes, controls)), np.zeros(classes, dtype=bool), LEARNING_RATE)
 
 
 @inlined
-def share_out(nodes: Any, buses: Any) -> None:
+def share_out(network: Network, controls: Records) -> None:
     """Serve each bus from its own units, and scale down the surpluses or the deficits until each island balances."""
-    for index, bus in enumerate(buses):
-        bus.margin, bus.surplus, bus.deficit = bus.capacity - bus.load, 0.0, 0.0
-        island = buses[nodes[index].island]
+    nodes = network.nodes
+    buses = len(controls) - len(network.links)
+    for index in range(buses):
+        bus = controls[index]
+        bus.margin = bus.capacity - bus.load
+        bus.surplus = bus.deficit = 0.0
+        island = controls[nodes[index].island]
         island.surplus += max(bus.margin, 0.0)
         island.deficit += max(-bus.margin, 0.0)
-    for index, bus in enumerate(buses):
-        island = buses[nodes[index].island]
-        whole = island.surplus if bus.margin > 0 else island.deficit
-        bus.injection = bus.margin * min(island.surplus, island.deficit) / max(whole, 1e-300)
-        bus.bound = max(bus.deficit - bus.surplus, 0.0)
+    for index in range(buses):
+        bus = controls[index]
+        island = controls[nodes[index].island]
+        offered = island.surplus if bus.margin > 0 else island.deficit
+        bus.injection = bus.margin * min(island.surplus, island.deficit) / max(offered, TINY)
+        bus.bound = max(bus.deficit - bus.surplus, 0.0)  # the island's shortfall at its root, and 0 elsewhere
+    for link in controls[buses:]:
+        link.injection = 0.0
 
 
 @inlined
-def shed_at(bus: Any) -> float:
+def correct(network: Network, controls: Records, root: int, correction: np.ndarray) -> None:
+    """Add a correction to an island without a shortfall, as far as its units allow, and balance the island again."""
+    nodes = network.nodes
+    buses = len(controls) - len(network.links)
+    imbalance = generation = headroom = 0.0
+    for index in range(buses):
+        if nodes[index].island == root:
+            bus = controls[index]
+            bus.injection = min(max(bus.injection + correction[index], -bus.load), bus.margin)
+            imbalance += bus.injection
+            generation += bus.injection + bus.load
+            headroom += bus.margin - bus.injection
+    lowered = max(imbalance, 0.0) / max(generation, TINY)
+    raised = max(-imbalance, 0.0) / max(headroom, TOLERANCE)
+    for index in range(buses):
+        if nodes[index].island == root:
+            bus = controls[index]
+            bus.injection += raised * (bus.margin - bus.injection) - lowered * (bus.injection + bus.load)
+    for link, branch in enumerate(network.links):
+        if nodes[network.branches[branch].start].island == root:
+            controls[buses + link].injection = correction[buses + link]
+
+
+@inlined
+def learn(corrections: Corrections, hour: int, controls: Records) -> None:
+    """Move the correction of an hour's class toward the redispatch that was just found."""
+    own = corrections.class_of_hour[hour]
+    corrections.learned[own] = True
+    for index, control in enumerate(controls):
+        corrections.megawatts[own, index] += corrections.rate * (control.injection - control.guess)
+
+
+@inlined
+def shed_at(bus: Record) -> float:
     return max(bus.injection - bus.margin, 0.0)
 
 
 @inlined
-def cheapest(bus: Any, price: float) -> tuple[float, float]:
-    """The range of injections that cost least at a price, where generating costs 0 and shedding costs 1."""
-    low = -bus.load if price < PRICE_TOLERANCE else bus.margin if price < 1 + PRICE_TOLERANCE else bus.capacity
-    high = -bus.load if price < -PRICE_TOLERANCE else bus.margin if price < 1 - PRICE_TOLERANCE else bus.capacity
+def cheapest_range(bus: Record, price: float) -> tuple[float, float]:
+    """The lowest and highest injection that cost least at a price, where generating costs 0 and shedding costs 1."""
+    low = high = bus.capacity  # above a price of 1, it generates all that it can and sheds all its load
+    if price < 1 + PRICE_TOLERANCE:
+        low = -bus.load if price < PRICE_TOLERANCE else bus.margin
+    if price < 1 - PRICE_TOLERANCE:
+        high = -bus.load if price < -PRICE_TOLERANCE else bus.margin
     return low, high
 
 
 @inlined
-def confine(bus: Any, price: float) -> None:
-    bus.low, bus.high = cheapest(bus, price)
+def confine(bus: Record, price: float) -> None:
+    """Keep a bus to the injections that are optimal at a price."""
+    bus.low, bus.high = cheapest_range(bus, price)
     bus.injection = min(max(bus.injection, bus.low), bus.high)
-
-
-@step
-def hold(network: Network, rows: np.ndarray, equations: Any, branch: int, direction: float) -> None:
-    """Add the equation of a branch at its rating."""
-    shift_factors(network, branch, rows[equations.count])
-    equations.branch[equations.count] = branch
-    equations.target[equations.count] = np.copysign(network.branches[branch].rating, direction)
-    equations.count += 1
-
-
-@step
-def solve_normal(rows: np.ndarray, equations: Any, buses: Any, chosen: np.ndarray) -> int:
-    """Solve (R W Rᵀ) y = `answer` in place, over the chosen buses. Dependent rows are left out. Gives the rank."""
-    gram, answer, rank = equations.gram, equations.answer, 0
-    for one in range(equations.count):  # Cholesky's method without roots: 1 / D on the diagonal, L below, L D above
-        for other in range(one + 1):
-            whole = 0.0
-            for bus in chosen:
-                whole += buses[bus].weight * rows[one, bus] * rows[other, bus]
-            left = whole
-            for earlier in range(other):
-                left -= gram[earlier, one] * gram[other, earlier]
-            if other < one:
-                gram[other, one], gram[one, other] = left, left * gram[other, other]
-                answer[one] -= gram[one, other] * answer[other]
-            elif left > 1e-11 * whole and (one == 0 or left * gram[0, 0] > 1e-16):  # not just rounding
-                gram[one, one] = 1 / left
-                rank += 1
-            else:
-                gram[one, one] = 0.0
-    for one in range(equations.count - 1, -1, -1):
-        answer[one] *= gram[one, one]
-        for later in range(one + 1, equations.count):
-            answer[one] -= gram[later, one] * answer[later]
-    return rank
-
-
-@inlined
-def _release(dispatch: Dispatch) -> int:
-    """List the island's buses that have room to move, and count them."""
-    count = 0
-    for index, bus in enumerate(dispatch.buses):
-        bus.weight = (bus.high - bus.low) * dispatch.rows[0, index]
-        dispatch.free[count] = index
-        count += bus.weight > 0
-    return count
-
-
-@inlined
-def _misses(rows: np.ndarray, equations: Any, buses: Any) -> float:
-    """Put what each equation lacks in `answer`, and give the most."""
-    worst = 0.0
-    for row in range(equations.count):
-        miss = equations.target[row]
-        for index, bus in enumerate(buses):
-            miss -= rows[row, index] * bus.injection
-        equations.answer[row] = miss
-        worst = max(worst, abs(miss))
-    return worst
-
-
-@step
-def _project(dispatch: Dispatch) -> bool:
-    """Meet the equations by least squares. A bus that reaches the end of its range stays, and the rest go on."""
-    buses, free, rows, equations = dispatch
-    count, idle = _release(dispatch), 0
-    for _ in range(ROUNDS):
-        if _misses(rows, equations, buses) < TOLERANCE / 100:
-            return True
-        if idle == 2:
-            return False
-        solve_normal(rows, equations, buses, free[:count])
-        kept = 0
-        for index in free[:count]:
-            bus, push = buses[index], 0.0
-            for row in range(equations.count):
-                push += equations.answer[row] * rows[row, index]
-            wanted = bus.injection + bus.weight * push
-            bus.injection = min(max(wanted, bus.low), bus.high)
-            free[kept] = index
-            kept += bus.injection == wanted
-        idle += kept == count
-        count = kept
-    return False
-
-
-@inlined
-def worst_overload(branches: Any, nodes: Any, root: int) -> int:
-    """The branch that is furthest over its rating in the island whose first bus is `root`, or -1."""
-    worst, most = -1, TOLERANCE
-    for index, branch in enumerate(branches):
-        excess = abs(branch.flow) - branch.rating
-        if excess > most and nodes[branch.start].island == root:
-            worst, most = index, excess
-    return worst
-
-
-@step
-def relieve(network: Network, dispatch: Dispatch, root: int) -> bool:
-    """Meet the equations, and hold one overloaded branch after another at its rating until none is left."""
-    while _project(dispatch):
-        if not network.topology.rated:
-            return True
-        power_flow(network.branches, network.ties, network.nodes, network.entries, dispatch.buses)
-        branch = worst_overload(network.branches, network.nodes, root)
-        if branch < 0:
-            return True
-        if dispatch.equations.count > MOST_HELD:
-            break
-        hold(network, dispatch.rows, dispatch.equations, branch, network.branches[branch].flow)
-    return False
-
-
-@inlined
-def pin_in_order(dispatch: Dispatch, order: np.ndarray) -> bool:
-    """Move the curtailment of an optimal dispatch to the first buses that could take it at no more cost.
-
-    False if there was no choice. Otherwise the dispatch is the one that the priorities ask for, if it can be relieved.
-    """
-    buses, free, rows, equations = dispatch
-    count, choices, left = _release(dispatch), 0, 0.0
-    for index in free[:count]:
-        if buses[index].low == buses[index].margin:
-            choices += 1
-            left += shed_at(buses[index])
-    if choices < 2 or solve_normal(rows, equations, buses, free[:count]) == count:
-        return False
-    for index in order:
-        bus = buses[index]
-        if bus.weight > 0 and bus.low == bus.margin:
-            bus.low = bus.high = bus.injection = bus.margin + min(left, bus.load)
-            left -= min(left, bus.load)
-    return True

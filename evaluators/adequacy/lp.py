@@ -1,31 +1,48 @@
-"""The least curtailment of one state, as a linear program. It is stated once, and a state changes bounds only."""
+"""The least curtailment of one state, as a linear program. It is stated once, and a state changes bounds only.
+
+    maximize   Σ served
+    balance      generation + flows in − flows out = served            at each bus
+    voltage_law  reactance × flow + gap = angle_from − angle_to        on each branch
+    0 ≤ generation ≤ capacity,  0 ≤ served ≤ load,  |flow| ≤ rating
+
+An AC branch that is up has no gap. A DC link has a free gap, so its flow owes nothing to the angles. A branch that is
+down has a free gap and no flow. So islands, and zero or negative reactances, need no care.
+"""
 
 from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
-from highspy import HighsModelStatus
+from highspy import HighsModelStatus, HighsStatus
 
 from ...systems.descriptions.adequacy import Grid
 from ...systems.errors import SolverError
 from ..highs import Program
-from .network import typical_reactance
+from .network import relative_reactance
 
-PRICED = 1e-8  # a smaller reduced cost is rounding
-SLACK = 1e-7  # MW
+LEAST_PRICE = 1e-8  # a smaller reduced cost is rounding
+TOLERANCE = 1e-7  # MW, as in HiGHS
+NOTHING_MW = 1e-9
+AT_LOWER, FREE, AT_UPPER = -1, 0, 1  # where a variable is fixed
 
 _pyomo = Lock()  # it keeps global state while it builds a model
 
 
 def state_model(grid: Grid) -> pyo.ConcreteModel:
-    """Serve as much load as possible. A branch that is down has no flow and a free gap, so islands need no care."""
-    buses, branches = range(len(grid.buses)), range(len(grid.from_bus))
-    start, end = grid.from_bus.tolist(), grid.to_bus.tolist()
-    reactance = (grid.reactance / typical_reactance(grid)).tolist()
+    """The program above for any state of a grid, without its bounds."""
+    buses = range(len(grid.buses))
+    branches = range(len(grid.from_bus))
+    start = grid.from_bus.tolist()
+    end = grid.to_bus.tolist()
+    reactance = relative_reactance(grid).tolist()
+
     model = pyo.ConcreteModel()
-    model.generation, model.served, model.angle = pyo.Var(buses), pyo.Var(buses), pyo.Var(buses)
-    model.flow, model.gap = pyo.Var(branches), pyo.Var(branches)
+    model.generation = pyo.Var(buses)
+    model.served = pyo.Var(buses)
+    model.angle = pyo.Var(buses)
+    model.flow = pyo.Var(branches)
+    model.gap = pyo.Var(branches)
     inflows: list[list] = [[] for _ in buses]
     for branch in branches:
         inflows[start[branch]].append(-model.flow[branch])
@@ -39,97 +56,150 @@ def state_model(grid: Grid) -> pyo.ConcreteModel:
 
 
 class Basis(NamedTuple):
+    """An optimal basis, in short."""
+
     binding: np.ndarray  # branches whose rating has a price
     marginal: np.ndarray  # buses whose generation or served load is basic
     sheds: np.ndarray  # which of the two, for each of them
 
 
 class Split(NamedTuple):
+    """A curtailment by bus, and what was fixed on the way to it."""
+
     shed: np.ndarray
-    flow: np.ndarray  # the way that each branch had to be at its rating, or 0
+    direction: np.ndarray  # the way that each branch had to be at its rating, or 0
     price: np.ndarray  # at each bus, one that would confine it as the split did
 
 
 class CurtailmentLP:
-    """One warm HiGHS model, for one thread."""
+    """One warm HiGHS model, for one thread.
+
+    `lower` and `upper` bound the variables that are the model's `columns`. `generation`, `served`, `flow` and `gap` are
+    slices of all three.
+    """
 
     def __init__(self, grid: Grid) -> None:
         with _pyomo:
             model = state_model(grid)
             program = Program(model)
-        self.grid, self.highs = grid, program.highs()
-        kinds = model.generation, model.served, model.flow, model.gap
-        self.columns = np.concatenate([program.columns(kind.values()) for kind in kinds])
-        edges = np.cumsum([0, *map(len, kinds)])
+        self.grid = grid
+        self.highs = program.highs()
+        self._check(self.highs.setOptionValue("presolve", "off"))  # it would not leave a basis to start from
+        families = model.generation, model.served, model.flow, model.gap
+        self.columns = np.concatenate([program.columns(family.values()) for family in families])
+        edges = np.cumsum([0, *map(len, families)])
         self.generation, self.served, self.flow, self.gap = map(slice, edges, edges[1:])
-        self.lower, self.upper = np.zeros(edges[-1]), np.zeros(edges[-1])
-        self.highs.setOptionValue("presolve", "off")  # it would not leave a basis to start from
+        self.lower = np.zeros(len(self.columns))
+        self.upper = np.zeros(len(self.columns))
 
     def curtailment(self, capacity: np.ndarray, load: np.ndarray, up: np.ndarray) -> float:
-        """For the capacity and load at each bus, and the branches that are in service."""
-        self.upper[self.generation], self.upper[self.served] = capacity, load
-        self.upper[self.flow], self.upper[self.gap] = np.where(up, self.grid.rating_mw, 0), np.where(up, 0, np.inf)
-        np.negative(self.upper[self.flow.start :], out=self.lower[self.flow.start :])
+        """The least MW to shed, for the capacity and load at each bus and the branches that are in service.
+
+        Raises:
+            SolverError: If HiGHS finds no optimum.
+        """
+        self.set_bounds(capacity, load, up)
         self._solve(self.lower, self.upper)
         return max(float(load.sum() + self.highs.getObjectiveValue()), 0.0)
 
+    def set_bounds(self, capacity: np.ndarray, load: np.ndarray, up: np.ndarray) -> None:
+        """Write a state into `lower` and `upper`."""
+        self.upper[self.generation] = capacity
+        self.upper[self.served] = load
+        self.upper[self.flow] = np.where(up, self.grid.rating_mw, 0)
+        self.upper[self.gap] = np.where(up & ~self.grid.is_dc, 0, np.inf)
+        self.lower[self.flow] = -self.upper[self.flow]
+        self.lower[self.gap] = -self.upper[self.gap]
+
     def basis(self) -> Basis:
-        """Of the state that was last solved."""
-        priced = np.abs(np.array(self.highs.getSolution().col_dual)[self.columns[self.flow]]) > PRICED
-        basic, found = np.zeros(self.highs.getNumCol(), dtype=bool), self.highs.getBasicVariables()[1]
-        basic[found[found >= 0]] = True
-        generates, sheds = basic[self.columns[self.generation]], basic[self.columns[self.served]]
-        (marginal,) = (generates | sheds).nonzero()
-        return Basis((priced & (self.upper[self.flow] > 0)).nonzero()[0], marginal, sheds[marginal])
+        """That of the state that was last solved."""
+        reduced_cost = np.array(self.highs.getSolution().col_dual)[self.columns]
+        is_binding = (np.abs(reduced_cost[self.flow]) > LEAST_PRICE) & (self.upper[self.flow] > 0)
+        status, basic = self.highs.getBasicVariables()
+        self._check(status)
+        is_basic = np.zeros(self.highs.getNumCol(), dtype=bool)
+        is_basic[basic[basic >= 0]] = True  # the negative ones are rows
+        generates = is_basic[self.columns[self.generation]]
+        sheds = is_basic[self.columns[self.served]]
+        marginal = np.flatnonzero(generates | sheds)
+        return Basis(np.flatnonzero(is_binding), marginal, sheds[marginal])
 
     def split(self) -> Split:
         """The last state's curtailment by bus: as much as possible at the first in `shed_order`, then at the next.
 
         Fixing every variable that has a reduced cost leaves just the optimal solutions, so each step holds the last.
         """
-        load, served, waiting = self.upper[self.served], self.columns[self.served], self.grid.shed_order
-        side = np.zeros(len(self.columns))  # 1 where a variable is fixed at its upper bound, and -1 at its lower
+        load = self.upper[self.served]
+        fixed = np.full(len(self.columns), FREE)
+        fixed_served = fixed[self.served]  # a view
+        undecided = self.grid.shed_order
         try:
             while True:
-                solution = self.highs.getSolution()
-                cost, value = np.array(solution.col_dual)[self.columns], np.array(solution.col_value)[self.columns]
-                at_bound = (
-                    np.abs(value - np.where(cost < 0, self.upper, self.lower)) < 10 * SLACK
-                )  # if not, it is noise
-                side -= np.sign(cost) * ((side == 0) & (np.abs(cost) > PRICED) & at_bound)
+                value = self._fix_priced_variables(fixed)
                 shed = np.clip(load - value[self.served], 0, load)
-                waiting = waiting[side[self.served][waiting] == 0]
-                dark = np.logical_and.accumulate(shed[waiting] > load[waiting] - 1e-9)  # they can shed no more
-                side[self.served][waiting[dark]], waiting = -1, waiting[~dark]
-                if shed[waiting[1:]].sum() < 1e-9:
-                    side[self.served][waiting[1:]] = 1
+                undecided = undecided[fixed_served[undecided] == FREE]
+                # The first few may shed all their load already, and can shed no more.
+                is_dark = np.logical_and.accumulate(shed[undecided] > load[undecided] - NOTHING_MW)
+                fixed_served[undecided[is_dark]] = AT_LOWER
+                undecided = undecided[~is_dark]
+                if shed[undecided[1:]].sum() < NOTHING_MW:
+                    fixed_served[undecided[1:]] = AT_UPPER
                     break
-                self.highs.changeColsCost(len(served), served, (served == served[waiting[0]]).astype(float))
-                lower, upper = np.where(side > 0, self.upper, self.lower), np.where(side < 0, self.lower, self.upper)
-                # The last solution fits these bounds, but for tolerance. Give it room where rounding says otherwise.
-                if not self._solves(lower, upper):
-                    self._solve(np.fmin(lower, value) - SLACK, np.fmax(upper, value) + SLACK)
-                waiting = waiting[1:]
+                self._shed_most_at(undecided[0], fixed, value)
+                undecided = undecided[1:]
         finally:
-            self.highs.changeColsCost(len(served), served, np.full(len(served), -1.0))
-        generation, serving = side[self.generation], side[self.served]
-        price = np.where(generation <= 0, generation, np.where(serving > 0, 0.5, 1 - serving))
-        return Split(shed, side[self.flow] * (self.upper[self.flow] > 0), price)
+            self._set_cost_of_serving(np.full(len(load), -1.0))
 
-    def _solves(self, lower: np.ndarray, upper: np.ndarray) -> bool:
-        self.highs.changeColsBounds(len(self.columns), self.columns, lower, upper)
-        self.highs.run()
-        return self.highs.getModelStatus() == HighsModelStatus.kOptimal
+        # The prices at which `cheapest_range` gives each bus the range that is left to it.
+        generation = fixed[self.generation]
+        cases = [generation == AT_LOWER, generation == FREE, fixed_served == AT_UPPER, fixed_served == FREE]
+        price = np.select(cases, [-1.0, 0.0, 0.5, 1.0], default=2.0)
+        return Split(shed, fixed[self.flow] * (self.upper[self.flow] > 0), price)
+
+    def _fix_priced_variables(self, fixed: np.ndarray) -> np.ndarray:
+        """Mark in `fixed` each free variable with a reduced cost, and give the values of all."""
+        solution = self.highs.getSolution()
+        reduced_cost = np.array(solution.col_dual)[self.columns]
+        value = np.array(solution.col_value)[self.columns]
+        bound = np.where(reduced_cost < 0, self.upper, self.lower)
+        is_at_bound = np.abs(value - bound) < 10 * TOLERANCE  # if not, its reduced cost is noise
+        newly = (fixed == FREE) & (np.abs(reduced_cost) > LEAST_PRICE) & is_at_bound
+        fixed[newly] = np.where(reduced_cost[newly] < 0, AT_UPPER, AT_LOWER)
+        return value
+
+    def _shed_most_at(self, bus: int, fixed: np.ndarray, last_value: np.ndarray) -> None:
+        cost = np.zeros(len(self.grid.buses))
+        cost[bus] = 1.0
+        self._set_cost_of_serving(cost)
+        lower = np.where(fixed == AT_UPPER, self.upper, self.lower)
+        upper = np.where(fixed == AT_LOWER, self.lower, self.upper)
+        # The last solution fits these bounds, but for tolerance. Give it room where rounding says otherwise.
+        if not self._finds_optimum(lower, upper):
+            self._solve(np.fmin(lower, last_value) - TOLERANCE, np.fmax(upper, last_value) + TOLERANCE)
+
+    def _set_cost_of_serving(self, cost: np.ndarray) -> None:
+        self._check(self.highs.changeColsCost(len(cost), self.columns[self.served], cost))
+
+    def _finds_optimum(self, lower: np.ndarray, upper: np.ndarray) -> bool:
+        self._check(self.highs.changeColsBounds(len(self.columns), self.columns, lower, upper))
+        ran = self.highs.run() != HighsStatus.kError
+        return ran and self.highs.getModelStatus() == HighsModelStatus.kOptimal
 
     def _solve(self, lower: np.ndarray, upper: np.ndarray) -> None:
-        if self._solves(lower, upper):
+        if self._finds_optimum(lower, upper):
             return
         self.highs.clearSolver()  # a warm start can stall where a cold one does not
-        if self._solves(lower, upper):
+        if self._finds_optimum(lower, upper):
             return
-        status = self.highs.getModelStatus()
-        down = self.grid.names[self.grid.units :][self.upper[self.flow] == 0]
+        status = self.highs.modelStatusToString(self.highs.getModelStatus())
+        down = self.grid.names[self.grid.branch_components][self.upper[self.flow] == 0]
         raise SolverError(
-            f"HiGHS could not solve the power flow of a state ({self.highs.modelStatusToString(status)}), with "
+            f"HiGHS could not solve the power flow of a state ({status}), with "
             f"{', '.join(down[:10]) or 'no branch'} out of service. Look for extreme reactances or ratings."
         )
+
+    @staticmethod
+    def _check(status: HighsStatus) -> None:
+        """HiGHS raises nothing when it refuses a change, and would go on to solve the state before."""
+        if status == HighsStatus.kError:
+            raise SolverError("HiGHS refused the power flow of a state. Look for extreme loads, reactances or ratings.")

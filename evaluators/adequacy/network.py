@@ -1,74 +1,78 @@
-"""The DC power flow of any topology, from sparse LDLᵀ factors whose pattern is worked out once.
+"""The DC power flow of any topology: B θ = P, and the flow of a branch is (θ_from − θ_to) / x.
 
-The unknowns, or nodes, are an angle for each bus and a flow for each tie: a branch with too little reactance to divide
-by. A tie stands as a branch of typical reactance, beside a second path that makes up the difference.
+B is factored as L D Lᵀ in the minimum-degree order, and the pattern of L is worked out once for all topologies
+(Tinney and Walker, "Direct solutions of sparse network equations by optimally ordered triangular factorization").
 
-The screen's data are arrays of records. numba passes each array as seven arguments, so fewer compile faster.
+Two kinds of branch stand in B as ordinary ones, beside a second path that makes up the difference:
+
+- A tie has too little reactance to divide by. The flow on its second path is one more unknown.
+- A DC link carries what it is told to. The flow on its second path is a control, as a bus's injection is.
+
+So the unknowns, or nodes, are the buses and then the ties, and the controls are the buses and then the links.
 """
 
 import heapq
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...systems.descriptions.adequacy import Grid
 from ..kernels import inlined, step
+from .arrays import INDEX, Record, Records, record, records
 
-INDEX = np.uint32  # numba checks a signed index for wrapping around, at every use
-TIE = 1e-4  # of the typical reactance
+# Reactances are in units of the grid's typical one.
+TIE_REACTANCE = 1e-4  # a branch with less is a tie
+LINK_REACTANCE = 20.0  # so high that a link carries little unasked, unless nothing else joins its ends
 WEAKEST_PIVOT = 1e-6  # of the susceptances that meet at its bus
-KEPT_ROWS = 256
-
-
-def records(count: int, /, **fields: Any) -> Any:
-    """An array of records. Each field is given as its type, and starts at zero, or as its values."""
-    kinds = [(name, field.dtype if isinstance(field, np.ndarray) else field) for name, field in fields.items()]
-    table = np.zeros(count, np.dtype(kinds, align=True))
-    for name, field in fields.items():
-        if isinstance(field, np.ndarray):
-            table[name] = field
-    return table
+KEPT_PTDF_ROWS = 256
 
 
 class Network(NamedTuple):
-    """The branches, and the factors for those that are `up`."""
+    """The branches, and the factors for those that are up."""
 
-    branches: Any
-    ties: Any
-    nodes: Any
-    order: np.ndarray  # in which they are eliminated
-    entries: Any  # of L, column by column in that order
-    topology: Any
-    shift: np.ndarray  # the rows of the PTDF that were last asked for
-    shift_key: np.ndarray
+    branches: Records
+    ties: Records
+    links: np.ndarray  # the branch of each
+    nodes: Records
+    order: np.ndarray  # in which the nodes are eliminated
+    entries: Records  # of L, column by column in that order
+    topology: Record
+    ptdf: np.ndarray  # rows × controls: the power transfer distribution factors that were last asked for
+    ptdf_key: np.ndarray  # the topology and branch of each row
 
 
-def typical_reactance(grid: Grid) -> float:
-    sizes = np.abs(grid.reactance[grid.reactance != 0])
-    return float(np.median(sizes)) if len(sizes) else 1.0
+def relative_reactance(grid: Grid) -> np.ndarray:
+    """Each branch's reactance over the median one. The flows stay the same, and the numbers near 1."""
+    sizes = np.abs(grid.reactance[(grid.reactance != 0) & ~grid.is_dc])
+    typical = np.median(sizes) if len(sizes) else 1.0
+    return np.where(grid.is_dc, LINK_REACTANCE, grid.reactance / typical)
 
 
 def build_network(grid: Grid) -> Network:
-    buses, reactance = len(grid.buses), grid.reactance / typical_reactance(grid)
-    is_tie = np.abs(reactance) < TIE
+    """The arrays for any topology of a grid. Set `branches["up"]` and call `factor` before a power flow."""
+    buses = len(grid.buses)
+    reactance = relative_reactance(grid)
+    is_tie = np.abs(reactance) < TIE_REACTANCE
     ends = list(zip(grid.from_bus.tolist(), grid.to_bus.tolist(), strict=True))
-    ties = np.flatnonzero(is_tie).tolist()
-    order, below = _eliminate(buses, ends, [ends[branch] for branch in ties])
-    turn = np.argsort(order)
-    entries = [(row, node) for node in order for row in sorted(below[node], key=turn.__getitem__)]
-    place = {pair: index for index, (row, node) in enumerate(entries) for pair in ((row, node), (node, row))}
+    tie_ends = [ends[branch] for branch in np.flatnonzero(is_tie)]
+    links = np.flatnonzero(grid.is_dc).astype(INDEX)
+
+    order, rows_below = _minimum_degree_order(buses, ends, tie_ends)
+    turn = np.argsort(order)  # at which each node is eliminated
+    entries = [(row, node) for node in order for row in sorted(rows_below[node], key=turn.__getitem__)]
+    entry_of = {pair: index for index, (row, node) in enumerate(entries) for pair in ((row, node), (node, row))}
     rows, columns = np.array(entries, dtype=INDEX).reshape(-1, 2).T
-    edges = np.cumsum([0, *(len(below[node]) for node in order)]).astype(INDEX)
+    column_starts = np.cumsum([0, *(len(rows_below[node]) for node in order)]).astype(INDEX)
 
     def tie_entries(side: int) -> np.ndarray:
-        return np.array([place[buses + tie, ends[branch][side]] for tie, branch in enumerate(ties)], dtype=INDEX)
+        return np.array([entry_of[buses + tie, pair[side]] for tie, pair in enumerate(tie_ends)], dtype=INDEX)
 
     network = Network(
         branches=records(
             len(ends),
             start=grid.from_bus.astype(INDEX),
             end=grid.to_bus.astype(INDEX),
-            entry=np.array([place[pair] for pair in ends], dtype=INDEX),
+            entry=np.array([entry_of[pair] for pair in ends], dtype=INDEX),
             up=bool,
             is_tie=is_tie,
             susceptance=1 / np.where(is_tie, 1, reactance),
@@ -76,95 +80,126 @@ def build_network(grid: Grid) -> Network:
             flow=float,
         ),
         ties=records(
-            len(ties),
-            branch=np.array(ties, dtype=INDEX),
+            len(tie_ends),
+            branch=np.flatnonzero(is_tie).astype(INDEX),
             node=np.arange(buses, len(order), dtype=INDEX),
             start_entry=tie_entries(0),
             end_entry=tie_entries(1),
-            reactance=reactance[is_tie] / (1 - reactance[is_tie]),
+            reactance=reactance[is_tie] / (1 - reactance[is_tie]),  # in parallel with 1, it gives the tie's own
         ),
-        # A bus's `island` is the first bus in it. `first` and `last` bound a node's column of entries.
-        nodes=records(len(order), first=edges[turn], last=edges[turn + 1], island=INDEX, pivot=float, angle=float),
+        links=links,
+        nodes=records(
+            len(order),
+            first=column_starts[turn],  # its column of L is entries[first:last]
+            last=column_starts[turn + 1],
+            island=INDEX,  # the first bus of its island, called the root
+            pivot=float,
+            angle=float,
+        ),
         order=np.array(order, dtype=INDEX),
         entries=records(len(entries), row=rows, column=columns, value=float),
-        # The factors are `sound` unless a pivot was too weak. Ties in a loop have no one flow.
-        topology=records(1, key=np.uint64, outages=np.int64, sound=bool, looped=bool, rated=bool)[0],
-        shift=np.zeros((min(KEPT_ROWS, len(ends)), buses)),
-        shift_key=np.zeros(min(KEPT_ROWS, len(ends)), dtype=np.uint64),
+        topology=record(
+            key=np.uint64,
+            outages=np.int64,  # the signature of the branches that are down
+            factored=bool,  # false if a pivot was too weak
+            has_tie_loop=bool,  # around which the flow is not unique
+            has_ratings=bool,
+        ),
+        ptdf=np.zeros((min(KEPT_PTDF_ROWS, len(ends)), buses + len(links))),
+        ptdf_key=np.zeros(min(KEPT_PTDF_ROWS, len(ends)), dtype=np.uint64),
     )
-    network.topology["rated"] = np.isfinite(grid.rating_mw).any()
+    network.topology["has_ratings"] = np.isfinite(grid.rating_mw).any()
     return network
 
 
-def _eliminate(buses: int, ends: list[tuple[int, int]], ties: list[tuple[int, int]]) -> tuple[list[int], list[set]]:
-    """The minimum-degree order, and each unknown's neighbors as it goes. A tie must wait for both its buses."""
-    neighbors: list[set] = [set() for _ in range(buses + len(ties))]
-    for one, other in [*ends, *((buses + tie, bus) for tie, pair in enumerate(ties) for bus in pair)]:
+def _minimum_degree_order(
+    buses: int, ends: list[tuple[int, int]], tie_ends: list[tuple[int, int]]
+) -> tuple[list[int], list[set[int]]]:
+    """The order of elimination, and each node's neighbors as it goes. A tie must wait for both its buses."""
+    neighbors: list[set[int]] = [set() for _ in range(buses + len(tie_ends))]
+    tie_to_bus = [(buses + tie, bus) for tie, pair in enumerate(tie_ends) for bus in pair]
+    for one, other in ends + tie_to_bus:
         neighbors[one].add(other)
         neighbors[other].add(one)
     queue = sorted((len(neighbors[bus]), bus) for bus in range(buses))
-    gone: dict[int, None] = {}
+    eliminated: dict[int, None] = {}  # a set that keeps its order
     while queue:
         degree, node = heapq.heappop(queue)
-        if node in gone or degree != len(neighbors[node]):
+        if node in eliminated or degree != len(neighbors[node]):
             continue
-        gone[node] = None
+        eliminated[node] = None
         for other in neighbors[node]:
             neighbors[other] |= neighbors[node]
             neighbors[other] -= {node, other}
-            if other < buses or all(bus in gone for bus in ties[other - buses]):
+            if other < buses or all(bus in eliminated for bus in tie_ends[other - buses]):
                 heapq.heappush(queue, (len(neighbors[other]), other))
-    return list(gone), neighbors
+    return list(eliminated), neighbors
 
 
 @inlined
-def _join(nodes: Any, one: int, other: int) -> bool:
-    """Merge the islands of two buses, by Rem's method. False if they were one already."""
+def signature_bit(branch: int) -> int:
+    """A set of branches has a signature of 64 bits. Two sets whose signatures share no bit share no branch."""
+    return 1 << (branch & 63)
+
+
+@inlined
+def _join_islands(nodes: Records, one: int, other: int) -> bool:
+    """Merge the islands of two buses, by Rem's union-find. False if they were one already."""
     while nodes[one].island != nodes[other].island:
         if nodes[one].island < nodes[other].island:
             one, other = other, one
-        above = nodes[one].island
+        parent = nodes[one].island
         nodes[one].island = nodes[other].island
-        if above == one:
+        if parent == one:
             return True
-        one = above
+        one = parent
     return False
 
 
 @step
 def factor(network: Network) -> None:
-    """Find the islands of the branches that are up, and factor their matrix with one bus of each grounded."""
-    nodes, entries, topology = network.nodes, network.entries, network.topology
+    """Find the islands of the branches that are up, and factor their matrix with the root of each grounded.
+
+    Until the next solve, a node's `angle` holds the size of the susceptances that its pivot is judged against.
+    """
+    nodes = network.nodes
+    entries = network.entries
     for entry in entries:
         entry.value = 0.0
-    for index, node in enumerate(nodes):  # for now, `angle` is the scale that a pivot is judged by
-        node.island, node.pivot, node.angle = index, 0.0, TIE
-    topology.looped = False
+    for index, node in enumerate(nodes):
+        node.island = index
+        node.pivot = 0.0
+        node.angle = TIE_REACTANCE
+
+    network.topology.has_tie_loop = False
     for tie in network.ties:
         branch = network.branches[tie.branch]
-        if branch.up and (tie.reactance != 0 or _join(nodes, branch.start, branch.end)):
+        if branch.up and (tie.reactance != 0 or _join_islands(nodes, branch.start, branch.end)):
             nodes[tie.node].pivot = -tie.reactance
-            entries[tie.start_entry].value, entries[tie.end_entry].value = 1.0, -1.0
-        else:
+            entries[tie.start_entry].value = 1.0
+            entries[tie.end_entry].value = -1.0
+        else:  # it is down, or closes a loop without reactance: its second path carries nothing
             nodes[tie.node].pivot = 1.0
-            topology.looped |= branch.up
+            network.topology.has_tie_loop |= branch.up
+
     for branch in network.branches:
         if branch.up:
-            _join(nodes, branch.start, branch.end)
+            _join_islands(nodes, branch.start, branch.end)
             entries[branch.entry].value -= branch.susceptance
             for node in (nodes[branch.start], nodes[branch.end]):
                 node.pivot += branch.susceptance
                 node.angle += abs(branch.susceptance)
+
     for bus in range(len(nodes) - len(network.ties)):
         nodes[bus].island = nodes[nodes[bus].island].island
         if nodes[bus].island == bus:
-            nodes[bus].pivot += 1 + 2 * nodes[bus].angle
-    topology.sound = _decompose(nodes, network.order, entries)
+            nodes[bus].pivot += 1 + 2 * nodes[bus].angle  # a path to ground, which balanced injections do not use
+    network.topology.factored = _decompose(nodes, network.order, entries)
 
 
 @inlined
-def _decompose(nodes: Any, order: np.ndarray, entries: Any) -> bool:
-    """Leave L in the entries, and each pivot inverted. False at a weak pivot, as where a capacitor cancels a line."""
+def _decompose(nodes: Records, order: np.ndarray, entries: Records) -> bool:
+    """Leave L in the entries, and 1 / D in the pivots. False at a weak pivot, as where a capacitor cancels a line."""
     for index in order:
         node = nodes[index]
         if not abs(node.pivot) > WEAKEST_PIVOT * node.angle:
@@ -172,8 +207,9 @@ def _decompose(nodes: Any, order: np.ndarray, entries: Any) -> bool:
         node.pivot = 1 / node.pivot
         for place in range(node.first, node.last):
             entry = entries[place]
-            multiplier, target = entry.value * node.pivot, nodes[entry.row].first
+            multiplier = entry.value * node.pivot
             nodes[entry.row].pivot -= multiplier * entry.value
+            target = nodes[entry.row].first
             for later in range(INDEX(place + 1), node.last):
                 while entries[target].row != entries[later].row:
                     target = INDEX(target + 1)
@@ -183,8 +219,8 @@ def _decompose(nodes: Any, order: np.ndarray, entries: Any) -> bool:
 
 
 @inlined
-def _solve(nodes: Any, entries: Any) -> None:
-    """Turn the injections that stand in `angle` into angles."""
+def _solve(nodes: Records, entries: Records) -> None:
+    """Turn the injections that stand in `angle` into angles, by forward and back substitution."""
     for entry in entries:
         nodes[entry.row].angle -= entry.value * nodes[entry.column].angle
     for node in nodes:
@@ -195,33 +231,50 @@ def _solve(nodes: Any, entries: Any) -> None:
 
 
 @step
-def power_flow(branches: Any, ties: Any, nodes: Any, entries: Any, buses: Any) -> None:
-    """The flows of injections that balance in each island."""
-    for index, bus in enumerate(buses):
-        nodes[index].angle = bus.injection
+def power_flow(
+    branches: Records, ties: Records, links: np.ndarray, nodes: Records, entries: Records, controls: Records
+) -> None:
+    """Set the flow of each branch, for injections that balance in each island."""
+    buses = len(controls) - len(links)
+    for bus in range(buses):
+        nodes[bus].angle = controls[bus].injection
     for tie in ties:
         nodes[tie.node].angle = 0.0
+    for link, index in enumerate(links):
+        transfer = branches[index].up * controls[buses + link].injection
+        nodes[branches[index].start].angle -= transfer
+        nodes[branches[index].end].angle += transfer
     _solve(nodes, entries)
     for branch in branches:
         branch.flow = branch.up * branch.susceptance * (nodes[branch.start].angle - nodes[branch.end].angle)
     for tie in ties:
         branches[tie.branch].flow += nodes[tie.node].angle
+    for link, index in enumerate(links):
+        branches[index].flow += branches[index].up * controls[buses + link].injection
 
 
 @inlined
-def shift_factors(network: Network, index: int, factors: np.ndarray) -> None:
-    """A branch's row of the PTDF: its flow for each MW that a bus injects."""
-    slot, key = index % len(network.shift), network.topology.key + np.uint64(index)
-    nodes, branch, kept = network.nodes, network.branches[index], network.shift[slot]
-    if network.shift_key[slot] != key:
+def ptdf_row(network: Network, index: int, factors: np.ndarray) -> None:
+    """Fill `factors` with the flow on a branch for each MW of each control. B is symmetric, so one solve gives all."""
+    slot = index % len(network.ptdf)
+    key = network.topology.key + np.uint64(index)
+    kept = network.ptdf[slot]
+    if network.ptdf_key[slot] != key:
+        nodes = network.nodes
+        branch = network.branches[index]
         for node in nodes:
             node.angle = 0.0
         for tie in network.ties:
             nodes[tie.node].angle = tie.branch == index
-        nodes[branch.start].angle, nodes[branch.end].angle = branch.susceptance, -branch.susceptance
+        nodes[branch.start].angle = branch.susceptance
+        nodes[branch.end].angle = -branch.susceptance
         _solve(nodes, network.entries)
-        for bus in range(len(kept)):
+        buses = len(kept) - len(network.links)
+        for bus in range(buses):
             kept[bus] = nodes[bus].angle
-        network.shift_key[slot] = key
-    for bus in range(len(kept)):
-        factors[bus] = kept[bus]
+        for link, other in enumerate(network.links):
+            path = network.branches[other]
+            kept[buses + link] = path.up * (kept[path.end] - kept[path.start] + (other == index))
+        network.ptdf_key[slot] = key
+    for control in range(len(kept)):
+        factors[control] = kept[control]

@@ -1,79 +1,159 @@
-"""Proving a state's least curtailment: a dispatch within all limits that meets a lower bound, island by island."""
+"""Proving a state's least curtailment: a dispatch within all limits that meets a lower bound, island by island.
+
+The first bound is the island's shortfall of capacity. Where congestion sheds more, the bounds come from `bases`.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import pasted
-from .bases import Pool, adopt, next_face, reprice, signature_of, tightest
-from .dispatch import TOLERANCE, Dispatch, confine, hold, pin_in_order, relieve, share_out, shed_at, worst_overload
-from .network import Network, power_flow
+from ...systems.descriptions.adequacy import Grid
+from ..kernels import inlined, pasted
+from .bases import NO_SLOT, Pool, adopt, held_signature, mark_used, new_pool, next_face, reprice, tightest_bound
+from .dispatch import (
+    TOLERANCE,
+    Corrections,
+    Dispatch,
+    confine,
+    correct,
+    learn,
+    new_corrections,
+    new_dispatch,
+    share_out,
+    shed_at,
+)
+from .network import Network, build_network, power_flow
+from .redispatch import NO_BRANCH, hold_at_rating, redispatch, shed_in_order, worst_overload
+
+# The attempts at an island's total, from the cheapest. Each of the later ones frees the branches that the last held.
+SHORTFALL, KNOWN_BASES, REPRICED_BASES = range(3)
+ATTEMPTS = 6
+
+
+class Prover(NamedTuple):
+    """All that the proofs work with and keep. It belongs to one thread."""
+
+    network: Network
+    dispatch: Dispatch
+    corrections: Corrections
+    bases: Pool
+    faces: Pool
+
+
+def new_prover(grid: Grid) -> Prover:
+    """A prover that has learned nothing yet."""
+    dispatch = new_dispatch(grid)
+    controls = len(dispatch.controls)
+    return Prover(build_network(grid), dispatch, new_corrections(grid), new_pool(controls), new_pool(controls))
 
 
 @pasted
-def prove(network: Network, dispatch: Dispatch, bases: Pool, faces: Pool, order: np.ndarray) -> bool:
-    """Leave an optimal dispatch, or give up. If the buses are given in `order`, it sheds at the first that it can."""
-    buses, nodes, topology = dispatch.buses, network.nodes, network.topology
-    share_out(nodes, buses)
-    if topology.rated:
-        if not topology.sound:
+def prove(prover: Prover, hour: int, shed_order: np.ndarray) -> bool:
+    """Leave an optimal dispatch of the capacities and loads at hand, or give up.
+
+    With the buses in `shed_order`, it is the one that sheds at the first that it can. If that is empty, any will do.
+    """
+    network = prover.network
+    controls = prover.dispatch.controls
+    has_ratings = network.topology.has_ratings
+    share_out(network, controls)
+    if has_ratings:
+        if not network.topology.factored:
             return False
-        power_flow(network.branches, network.ties, nodes, network.entries, buses)
-    for root, island in enumerate(buses):
-        if island.deficit == 0:  # as it is at all but an island's first bus
+        _correct_guess(network, prover.dispatch, prover.corrections, hour)
+        power_flow(network.branches, network.ties, network.links, network.nodes, network.entries, controls)
+
+    for root, island in enumerate(controls):
+        if island.deficit == 0:  # nothing flows in this island, or this is no root
             continue
-        overloaded = worst_overload(network.branches, nodes, root) if topology.rated else -1
-        if overloaded < 0 and not (len(order) and island.bound > 0):
+        overloaded = worst_overload(network.branches, network.nodes, root) if has_ratings else NO_BRANCH
+        if overloaded == NO_BRANCH and not (len(shed_order) and island.bound > 0):
             continue
-        dispatch.equations.count = 1
-        for index, bus in enumerate(buses):
-            dispatch.rows[0, index] = nodes[index].island == root
-            if nodes[index].island == root:
-                confine(bus, 1.0 if island.bound > 0 else 0.0)
-        if overloaded >= 0 and not _prove_total(network, dispatch, bases, root, overloaded):
-            return False
-        if len(order) and island.bound > 0 and not _prove_split(network, dispatch, faces, order, root):
+        _focus_on(network, prover.dispatch, root)
+        if overloaded != NO_BRANCH:
+            if not _prove_total(network, prover.dispatch, prover.bases, root, overloaded):
+                return False
+            if island.bound == 0 and not network.topology.outages:  # a branch's outage tells little of other states
+                learn(prover.corrections, hour, controls)
+        wants_split = len(shed_order) > 0 and island.bound > 0
+        if wants_split and not _prove_split(network, prover.dispatch, prover.faces, shed_order, root):
             return False
     return True
 
 
+@inlined
+def _correct_guess(network: Network, dispatch: Dispatch, corrections: Corrections, hour: int) -> None:
+    like_hours = corrections.class_of_hour[hour]
+    if corrections.learned[like_hours]:
+        for root, island in enumerate(dispatch.controls):
+            if island.deficit > 0 and island.bound == 0:
+                correct(network, dispatch.controls, root, corrections.megawatts[like_hours])
+
+
+@inlined
+def _focus_on(network: Network, dispatch: Dispatch, root: int) -> None:
+    """Start the equations with an island's balance, and keep its buses to what sheds no more than its shortfall."""
+    price = 1.0 if dispatch.controls[root].bound > 0 else 0.0
+    dispatch.equations.count = 1
+    for index, control in enumerate(dispatch.controls):
+        control.guess = control.injection
+        is_inside = not control.is_link and network.nodes[index].island == root
+        dispatch.rows[0, index] = is_inside
+        if is_inside:
+            confine(control, price)
+
+
 @pasted
-def _prove_total(network: Network, dispatch: Dispatch, bases: Pool, root: int, overloaded: int) -> bool:
-    """Try for the island's shortfall, then for the bounds of this topology's bases, and then for those of all.
+def _prove_total(network: Network, dispatch: Dispatch, bases: Pool, root: int, first_overload: int) -> bool:
+    """Look for a dispatch that meets the island's bound, and for a higher bound where none is found.
 
     It leaves the equations and ranges that every optimal dispatch keeps.
     """
-    buses, _, rows, equations = dispatch
-    hold(network, rows, equations, overloaded, network.branches[overloaded].flow)
-    needed, suspects = 1, signature_of(equations)
-    for attempt in range(3):
-        if attempt == 2:
-            reprice(network, dispatch, bases, root, suspects)
-        if attempt:
-            slot, bound = tightest(bases, buses, network.topology.key, root, suspects)
-            if bound < buses[root].bound + TOLERANCE:
+    controls, _, rows, equations = dispatch
+    island = controls[root]
+    hold_at_rating(network, rows, equations, first_overload, network.branches[first_overload].flow)
+    overloaded = held_signature(equations)
+    adopted = NO_SLOT
+    required = 1  # of the equations, those that the bound asks for
+    for attempt in range(ATTEMPTS):
+        if attempt == REPRICED_BASES:
+            reprice(network, dispatch, bases, root, overloaded)
+        if attempt in (KNOWN_BASES, REPRICED_BASES):
+            slot, bound = tightest_bound(bases, controls, network.topology.key, root, overloaded)
+            if bound < island.bound + TOLERANCE:
                 continue
-            adopt(network, dispatch, bases.bodies[slot], bases.price[slot])
-            bases.heads[slot].used = bases.clock[0] = bases.clock[0] + 1
-            buses[root].bound, needed = bound, equations.count
-        if relieve(network, dispatch, root):
-            equations.count, shed = needed, 0.0
-            for index, bus in enumerate(buses):
+            adopted = slot
+            island.bound = bound
+            mark_used(bases, slot)
+        elif attempt != SHORTFALL:
+            if adopted != NO_SLOT:  # it is the bound that falls short, which only the LP can mend
+                return False
+            equations.count = 1
+        if adopted != NO_SLOT:
+            adopt(network, dispatch, bases.bodies[adopted], bases.price[adopted])
+            required = equations.count
+        if redispatch(network, dispatch, root):
+            equations.count = required
+            shed = 0.0
+            for index, bus in enumerate(controls):
                 shed += rows[0, index] * shed_at(bus)
-            return abs(shed - buses[root].bound) < TOLERANCE
-        suspects |= signature_of(equations)
+            return abs(shed - island.bound) < TOLERANCE
+        overloaded |= held_signature(equations)
     return False
 
 
 @pasted
-def _prove_split(network: Network, dispatch: Dispatch, faces: Pool, order: np.ndarray, root: int) -> bool:
+def _prove_split(network: Network, dispatch: Dispatch, faces: Pool, shed_order: np.ndarray, root: int) -> bool:
     """Try shedding strictly in order, and then each face that might fit."""
-    binding, slot = signature_of(dispatch.equations), -1
-    if not pin_in_order(dispatch, order):
+    binding = held_signature(dispatch.equations)
+    if not shed_in_order(dispatch, shed_order):
         return True
-    while not relieve(network, dispatch, root):
+    slot = NO_SLOT
+    while not redispatch(network, dispatch, root):
         slot = next_face(faces, dispatch, network.topology.key, root, binding, slot + 1)
-        if slot < 0:
+        if slot == NO_SLOT:
             return False
         adopt(network, dispatch, faces.bodies[slot], faces.price[slot])
-    if slot >= 0:
-        faces.heads[slot].used = faces.clock[0] = faces.clock[0] + 1
+    if slot != NO_SLOT:
+        mark_used(faces, slot)
     return True

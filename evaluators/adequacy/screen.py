@@ -1,71 +1,78 @@
-"""The curtailment of many states. A compiled screen settles those that it can prove, and HiGHS solves the rest.
+"""The curtailment of many states. A compiled screen settles those that it recalls or can prove, and HiGHS the rest.
 
 Taking a branch out can help, so no state is judged by one with more or fewer outages.
 """
 
 import threading
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ...systems.descriptions.adequacy import Grid
-from ..kernels import inlined, lean_kernel
-from .bases import Pool, keep_basis, keep_face, new_pool
-from .dispatch import TOLERANCE, Dispatch, new_dispatch, shed_at
-from .network import INDEX, Network, build_network, factor, records
-from .proofs import prove
-from .states import States
+from ..kernels import inlined, lean_kernel, pasted
+from .arrays import INDEX, Records, records
+from .bases import keep_basis, keep_face
+from .conditions import (
+    PlannedGrid,
+    add_stores,
+    keys_without,
+    new_planned_grid,
+    set_branches,
+    set_buses,
+    system_reserve,
+    to_grain,
+    with_plan,
+)
+from .dispatch import TOLERANCE, shed_at
+from .network import factor
+from .proofs import Prover, new_prover, prove
+from .states import FAILURE_MW, States
+from .storage import Storage, begin_hour, new_storage, next_trial, output_key
 
 if TYPE_CHECKING:
     from .lp import CurtailmentLP
 
-FAILURE_MW = 1e-4
-GRAIN_MW = 2.0**-24  # curtailments are rounded to this, so that it hardly ever shows which proof settled them
-REMEMBERED = 2**18  # states
-REMEMBERED_SPLITS = 2**21  # states × buses
+CACHED_STATES = 2**18
+CACHED_SPLITS = 2**21  # states × buses
+UNSOLVED = -1.0  # in place of a curtailment
 
 _threads = threading.local()
 
 
-class Layout(NamedTuple):
-    """The grid as one plan builds it. A set of components is known by the sum of their random keys."""
-
-    components: Any
-    buses: Any
-    shares: np.ndarray
-    hour_key: np.ndarray
-    units: int
-    units_key: np.uint64
-    branches_key: np.uint64
-
-
-class Memory(NamedTuple):
+class StateCache(NamedTuple):
     """States already settled. Each has one slot, by its key, and takes it from whichever was there."""
 
-    states: Any
-    served: Any  # with one load curve: the highest share that a set of components was seen to serve
+    curtailment: Records
+    served_share: Records  # the highest share of the peak that a set of components was seen to serve in full
     split_key: np.ndarray
-    split: np.ndarray
+    split: np.ndarray  # slots × buses
 
 
 class Answers(NamedTuple):
+    """What is asked of each state, and room for the answers."""
+
     curtailment: np.ndarray
-    order: np.ndarray  # in which buses are shed; empty if the split is not wanted
-    weight: np.ndarray  # of each state in `by_bus`
-    by_bus: np.ndarray
+    output: np.ndarray  # states × stores
+    finds_output: bool  # if not, it is given
+    shed_order: np.ndarray  # empty if the split is not wanted
+    by_bus: np.ndarray  # states × buses, for the split
 
 
 class Screen:
-    """The caches and the LP of one thread."""
+    """The caches and the LP of one thread.
+
+    Attributes:
+        solved: How many states needed the LP.
+    """
 
     def __init__(self, grid: Grid) -> None:
-        buses = len(grid.buses)
-        self.grid, self.network, self.dispatch = grid, build_network(grid), new_dispatch(buses)
-        self.bases, self.faces = new_pool(buses), new_pool(buses)
-        self.layout, self.memory = _new_layout(grid), _new_memory(buses)
-        self.solved = 0  # states that needed the LP
-        self.build(grid.built(0))
+        self.grid = grid
+        self.prover = new_prover(grid)
+        self.storage = new_storage(grid)
+        self.cache = _new_cache(len(grid.buses))
+        self.planned = with_plan(new_planned_grid(grid), grid, grid.built(0))
+        self.solved = 0
 
     @cached_property
     def lp(self) -> "CurtailmentLP":
@@ -75,50 +82,77 @@ class Screen:
 
     def build(self, built: np.ndarray) -> None:
         """Say which components exist. States may list others as down, to no effect."""
-        grid, layout = self.grid, self.layout
-        layout.components["built"] = built
-        layout.buses["installed"] = np.bincount(grid.unit_bus, grid.capacity_mw * built[: grid.units], len(grid.buses))
-        keys = layout.components["key"] * built
-        start = layout.hour_key[0]  # an empty slot has the key 0, so an empty set must not
-        self.layout = layout._replace(
-            units_key=keys[: grid.units].sum(), branches_key=keys[grid.units :].sum(initial=start)
-        )
+        if (built != self.planned.components["built"]).any():
+            self.planned = with_plan(self.planned, self.grid, built)
 
     def curtailment(self, states: States) -> np.ndarray:
-        """The least load, in MW, that each state must shed."""
-        return self._answer(states, np.empty(0, dtype=INDEX), np.empty(0)).curtailment
+        """The least load, in MW, that each state must shed while the stores are idle."""
+        return self._answer(states).curtailment
 
-    def split(self, states: States, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each state's curtailment, and the weighted sum of what each bus sheds in the states that fail."""
-        answers = self._answer(states, self.grid.shed_order.astype(INDEX), weight)
-        return answers.curtailment, answers.by_bus
+    def follow(self, states: States) -> tuple[np.ndarray, np.ndarray]:
+        """Operate the stores through states that are whole passes through the curves, hour after hour.
 
-    def _answer(self, states: States, order: np.ndarray, weight: np.ndarray) -> Answers:
-        answers = Answers(np.empty(len(states.hour)), order, weight, np.zeros(len(order)))
-        parts = self.network, self.dispatch, self.bases, self.faces, self.layout, self.memory, states, answers
-        stuck = _settle(*parts, 0, -1.0)
-        while stuck < len(states.hour):
-            stuck = _settle(*parts, stuck, self._solve(splitting=len(order) > 0))
+        Returns:
+            Each state's curtailment in MW, and states × stores: what each delivers, or if negative draws.
+        """
+        answers = self._answer(states, finds_output=len(self.grid.stores) > 0)
+        return answers.curtailment, answers.output
+
+    def split(self, states: States, output: np.ndarray | None = None) -> np.ndarray:
+        """States × buses: the MW that each bus sheds by the priorities, given what the stores deliver."""
+        delivered = None if output is None else np.maximum(output, 0)
+        return self._answer(states, delivered, splitting=True).by_bus
+
+    def _answer(
+        self, states: States, output: np.ndarray | None = None, finds_output: bool = False, splitting: bool = False
+    ) -> Answers:
+        count = len(states.hour)
+        shed_order = self.grid.shed_order.astype(INDEX) if splitting else np.empty(0, dtype=INDEX)
+        answers = Answers(
+            curtailment=np.empty(count),
+            output=np.zeros((count, len(self.grid.stores))) if output is None else output,
+            finds_output=finds_output,
+            shed_order=shed_order,
+            by_bus=np.zeros((count, len(shed_order))),
+        )
+        arrays = self.prover, self.planned, self.storage, self.cache, states, answers
+        reached = _settle_states(*arrays, 0, UNSOLVED)
+        while reached < count:
+            reached = _settle_states(*arrays, reached, self._solve(splitting))
         return answers
 
     def _solve(self, splitting: bool) -> float:
-        """Solve the state at hand, and keep what the screen lacked."""
+        """Solve the capacities and loads at hand with the LP, and keep what the proofs lacked."""
         self.solved += 1
-        buses, branches, island = self.dispatch.buses, self.network.branches, self.network.nodes["island"]
-        total = self.lp.curtailment(buses["capacity"], buses["load"], branches["up"])
-        if total <= (FAILURE_MW if splitting else buses["bound"].sum() + 10 * TOLERANCE):
+        network = self.prover.network
+        controls = self.prover.dispatch.controls
+        buses = controls[: len(self.grid.buses)]
+        total = self.lp.curtailment(buses["capacity"], buses["load"], network.branches["up"])
+        bound_fell_short = total > buses["bound"].sum() + 10 * TOLERANCE
+        wants_split = splitting and total > FAILURE_MW
+        if not (wants_split if splitting else bound_fell_short):
             return total
-        binding, marginal, sheds = self.lp.basis()
-        roots, outages = island[branches["start"]], self.network.topology["outages"]
-        if total > buses["bound"].sum() + 10 * TOLERANCE:
-            for root in set(roots[binding].tolist()):
-                within = island[marginal] == root
-                keep_basis(self.bases, outages, binding[roots[binding] == root], marginal[within], sheds[within])
-        if splitting:
-            buses["shed"], flow, price = self.lp.split()
-            for root in set(roots[flow != 0].tolist()):
-                own = binding[roots[binding] == root]
-                keep_face(self.faces, self.network.topology["key"], root, own, flow * (roots == root), price)
+
+        basis = self.lp.basis()
+        root_of_bus = network.nodes["island"]
+        root_of_branch = root_of_bus[network.branches["start"]]
+        links = np.flatnonzero(controls["is_link"])
+
+        def binding_in(root: int) -> np.ndarray:
+            return basis.binding[root_of_branch[basis.binding] == root]
+
+        if bound_fell_short:
+            for root in set(root_of_branch[basis.binding].tolist()):
+                inside = root_of_bus[basis.marginal] == root
+                marginal = np.concatenate([basis.marginal[inside], links])
+                prices = np.concatenate([basis.sheds[inside], np.zeros(len(links))])
+                keep_basis(self.prover.bases, network.topology["outages"], binding_in(root), marginal, prices)
+        if wants_split:
+            split = self.lp.split()
+            buses["shed"] = split.shed
+            for root in set(root_of_branch[split.direction != 0].tolist()):
+                direction = split.direction * (root_of_branch == root)
+                keep_face(self.prover.faces, network.topology["key"], root, binding_in(root), direction, split.price)
         return total
 
 
@@ -129,30 +163,14 @@ def screen_for(grid: Grid) -> Screen:
     return _threads.screen
 
 
-def _new_layout(grid: Grid) -> Layout:
-    rng, branches = np.random.default_rng(0), len(grid.from_bus)
-
-    def keys(rows: np.ndarray) -> np.ndarray:
-        """Equal rows share their key: alike units at one bus, and hours with the same loads."""
-        kind = np.unique(rows, axis=0, return_inverse=True)[1].reshape(-1)
-        return rng.integers(2**64, size=len(rows), dtype=np.uint64)[kind]
-
-    components = records(
-        len(grid.names),
-        key=np.r_[keys(np.c_[grid.unit_bus, grid.capacity_mw]), keys(np.arange(branches))],
-        capacity=np.r_[grid.capacity_mw, np.zeros(branches)],
-        bus=np.r_[grid.unit_bus, grid.from_bus].astype(INDEX),
-        built=bool,
+def _new_cache(buses: int) -> StateCache:
+    splits = 2 ** max(CACHED_SPLITS // buses, 1).bit_length() // 2  # a power of two, as `_slot` needs
+    return StateCache(
+        curtailment=records(CACHED_STATES, key=np.uint64, value=float),
+        served_share=records(CACHED_STATES, key=np.uint64, value=float),
+        split_key=np.zeros(splits, dtype=np.uint64),
+        split=np.zeros((splits, buses)),
     )
-    buses = records(len(grid.buses), installed=float, peak=grid.peak_mw, curve=grid.curve.astype(INDEX))
-    shares, nothing = np.array(grid.shares, order="C"), np.uint64(0)
-    return Layout(components, buses, shares, keys(shares), grid.units, nothing, nothing)
-
-
-def _new_memory(buses: int) -> Memory:
-    splits = 2 ** max(REMEMBERED_SPLITS // buses, 1).bit_length() // 2
-    states, served = (records(REMEMBERED, key=np.uint64, value=float) for _ in range(2))
-    return Memory(states, served, np.zeros(splits, dtype=np.uint64), np.zeros((splits, buses)))
 
 
 @inlined
@@ -160,93 +178,92 @@ def _slot(key: np.uint64, slots: int) -> np.uint64:
     return (key >> np.uint64(32)) & np.uint64(slots - 1)
 
 
-@inlined
-def _rounded(megawatts: float) -> float:
-    return np.rint(megawatts / GRAIN_MW) * GRAIN_MW
-
-
-@inlined
-def _keys(layout: Layout, down: np.ndarray) -> tuple[np.uint64, np.uint64]:
-    """Of all the components that are up, and of the branches among them."""
-    whole, branches = layout.units_key + layout.branches_key, layout.branches_key
-    for index in down:
-        gone = layout.components[index].key * np.uint64(layout.components[index].built)
-        whole -= gone
-        branches -= gone * np.uint64(index >= layout.units)
-    return whole, branches
-
-
-@inlined
-def _set_buses(buses: Any, layout: Layout, down: np.ndarray, hour: int) -> None:
-    for index, bus in enumerate(layout.buses):
-        buses[index].capacity, buses[index].load = bus.installed, bus.peak * layout.shares[hour, bus.curve]
-    for index in down:
-        unit = layout.components[index]
-        buses[unit.bus].capacity = max(buses[unit.bus].capacity - unit.built * unit.capacity, 0.0)
-
-
-@inlined
-def _set_branches(branches: Any, layout: Layout, down: np.ndarray) -> int:
-    """Gives the signature of the branches that are down."""
-    outages = 0
-    for index, branch in enumerate(branches):
-        branch.up = layout.components[layout.units + index].built
-    for index in down:
-        if index >= layout.units and branches[index - layout.units].up:
-            branches[index - layout.units].up = False
-            outages |= 1 << (index & 63)
-    return outages
-
-
 @lean_kernel
-def _settle(
-    network: Network,
-    dispatch: Dispatch,
-    bases: Pool,
-    faces: Pool,
-    layout: Layout,
-    memory: Memory,
+def _settle_states(
+    prover: Prover,
+    planned: PlannedGrid,
+    storage: Storage,
+    cache: StateCache,
     states: States,
     answers: Answers,
     start: int,
-    solved: float,
+    from_lp: float,
 ) -> int:
-    """Settle states until one needs the LP, and give its number. Resume there with what the LP `solved`, else -1."""
-    buses, one_curve, splitting = dispatch.buses, layout.shares.shape[1] == 1, len(answers.order) > 0
+    """Settle states until one needs the LP, and give its number. Resume there with the curtailment `from_lp`."""
     for state in range(start, len(states.hour)):
-        down, hour = states.down[states.first[state] : states.last[state]], states.hour[state]
-        up_key, topology_key = _keys(layout, down)
-        served = memory.served[_slot(up_key, REMEMBERED)]
-        if one_curve and served.key == up_key and layout.shares[hour, 0] <= served.value:
-            answers.curtailment[state] = 0.0  # a dispatch that serves all the load, scaled down, serves less
-            continue
-
-        key = up_key + layout.hour_key[hour]
-        known, split = memory.states[_slot(key, REMEMBERED)], _slot(key, len(memory.split_key))
-        if known.key != key or (splitting and known.value > FAILURE_MW and memory.split_key[split] != key):
-            total = solved
-            if state > start or solved < 0:
-                _set_buses(buses, layout, down, hour)
-                if network.topology.key != topology_key:
-                    network.topology.outages = _set_branches(network.branches, layout, down)
-                    network.topology.key = topology_key
-                    factor(network)
-                if not prove(network, dispatch, bases, faces, answers.order):
-                    return state
-                total = 0.0
-                for bus in buses:
-                    bus.shed = shed_at(bus)
-                    total += bus.shed
-            known.key, known.value = key, _rounded(total)
-            if one_curve and known.value == 0:
-                served.key, served.value = up_key, layout.shares[hour, 0]
-            if splitting and known.value > FAILURE_MW:
-                memory.split_key[split] = key
-                for index, bus in enumerate(buses):
-                    memory.split[split, index] = _rounded(bus.shed)
-
-        answers.curtailment[state] = known.value
-        if splitting and known.value > FAILURE_MW:
-            for index in range(len(buses)):
-                answers.by_bus[index] += answers.weight[state] * memory.split[split, index]
+        down = states.down[states.first[state] : states.last[state]]
+        hour = states.hour[state]
+        output = answers.output[state]
+        if answers.finds_output and from_lp == UNSOLVED:
+            begin_hour(storage, planned, down, hour)
+        trying = True
+        while trying:
+            shed = _curtailment(prover, planned, storage.stores, cache, answers, state, down, hour, from_lp)
+            if shed == UNSOLVED:
+                return state
+            from_lp = UNSOLVED
+            trying = answers.finds_output and next_trial(storage, output, shed)
+        answers.curtailment[state] = storage.search.curtailment if answers.finds_output else shed
     return len(states.hour)
+
+
+@pasted
+def _curtailment(
+    prover: Prover,
+    planned: PlannedGrid,
+    stores: Records,
+    cache: StateCache,
+    answers: Answers,
+    state: int,
+    down: np.ndarray,
+    hour: int,
+    from_lp: float,
+) -> float:
+    """One state's curtailment with the stores' output as it stands, or `UNSOLVED`. It also writes any split."""
+    output = answers.output[state]
+    splitting = len(answers.shed_order) > 0
+    if planned.is_copper_plate and not splitting:
+        return to_grain(max(-system_reserve(planned, down, hour, output), 0.0))
+
+    up_key, topology_key = keys_without(planned, down)
+    stores_key = output_key(stores, output)
+    scales = planned.hours_differ_in_scale_only and stores_key == 0
+    served = cache.served_share[_slot(up_key, CACHED_STATES)]
+    if scales and served.key == up_key and planned.load_shares[hour, 0] <= served.value:
+        return 0.0  # a dispatch that serves all the load, scaled down, serves less
+
+    key = up_key + planned.hours[hour].key + stores_key
+    known = cache.curtailment[_slot(key, CACHED_STATES)]
+    split_slot = _slot(key, len(cache.split_key))
+    lacks_split = splitting and known.value > FAILURE_MW and cache.split_key[split_slot] != key
+    if known.key != key or lacks_split:
+        network = prover.network
+        controls = prover.dispatch.controls
+        total = from_lp
+        if from_lp == UNSOLVED:
+            set_buses(controls, planned, down, hour)
+            add_stores(controls, stores, output)
+            if network.topology.key != topology_key:
+                network.topology.key = topology_key
+                network.topology.outages = set_branches(network.branches, planned, down)
+                factor(network)
+            if not prove(prover, hour, answers.shed_order):
+                return UNSOLVED
+            total = 0.0
+            for control in controls:
+                control.shed = shed_at(control)
+                total += control.shed
+        known.key = key
+        known.value = to_grain(total)
+        if scales and known.value == 0:
+            served.key = up_key
+            served.value = planned.load_shares[hour, 0]
+        if splitting and known.value > FAILURE_MW:
+            cache.split_key[split_slot] = key
+            for bus in range(len(answers.shed_order)):
+                cache.split[split_slot, bus] = to_grain(controls[bus].shed)
+
+    if splitting and known.value > FAILURE_MW:
+        for bus in range(len(answers.shed_order)):
+            answers.by_bus[state, bus] = cache.split[split_slot, bus]
+    return known.value

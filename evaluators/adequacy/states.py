@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels import inlined, lean_kernel
-from .network import INDEX
+from .arrays import INDEX, is_among
+
+FAILURE_MW = 1e-4  # a state that sheds more is a failure
+NO_COMPONENT = -1
 
 
 class States(NamedTuple):
-    """State i has the components `down[first[i]:last[i]]` down, in the load curve's hour `hour[i]`."""
+    """State i has the components `down[first[i]:last[i]]` down, in the hour `hour[i]` of the curves."""
 
     first: np.ndarray
     last: np.ndarray
@@ -17,8 +20,9 @@ class States(NamedTuple):
     hour: np.ndarray
 
     @classmethod
-    def empty(cls, count: int, room: int) -> "States":
-        return cls(*(np.empty(size, dtype=INDEX) for size in (count, count, room, count)))
+    def empty(cls, count: int, outages: int) -> "States":
+        """Room for so many states, with so many outages among them."""
+        return cls(*(np.empty(size, dtype=INDEX) for size in (count, count, outages, count)))
 
     @classmethod
     def of(cls, down: np.ndarray, hour: np.ndarray) -> "States":
@@ -27,57 +31,51 @@ class States(NamedTuple):
         return cls(edges[:-1], edges[1:], down.ravel().astype(INDEX), hour.astype(INDEX))
 
     def take(self, chosen: np.ndarray | slice) -> "States":
+        """Some of the states."""
         return States(self.first[chosen], self.last[chosen], self.down, self.hour[chosen])
 
-    def pairs(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each outage's state, and its component."""
+    def outages(self) -> tuple[np.ndarray, np.ndarray]:
+        """Every outage in every state, as two arrays: its state, and its component."""
         counts = (self.last - self.first).astype(int)
         state = np.repeat(np.arange(len(counts)), counts)
-        return state, self.down[np.arange(len(state)) + (self.last - counts.cumsum())[state]]
+        place_in_state = np.arange(len(state)) - (counts.cumsum() - counts)[state]
+        return state, self.down[self.first[state] + place_in_state]
 
     def an_hour_later(self, hours: int) -> "States":
+        """The same outages in the next hour, of curves that repeat after so many."""
         return self._replace(hour=(self.hour + INDEX(1)) % INDEX(hours))
 
 
 class Rates(NamedTuple):
-    """Per hour. They are 0 for a component that is not built."""
+    """The rates of leaving a state, per hour. They are 0 for a component that is not built."""
 
     failure: np.ndarray
     repair: np.ndarray
-    load: float  # of the step to the next hour
+    next_hour: float  # 1, or 0 if the curves have but one hour
     hours: int
 
 
-@inlined
-def search(ascending: np.ndarray, value: float) -> int:
-    """How many elements are at most `value`. It does not branch, since on random values no branch can be foreseen."""
-    below, size = 0, len(ascending)
-    while size > 1:
-        half = size >> 1
-        below += half * (ascending[INDEX(below + half - 1)] <= value)
-        size -= half
-    return below + (ascending[INDEX(below)] <= value)
+def one_transition(states: States, rates: Rates, uniform: np.ndarray) -> tuple[States, np.ndarray]:
+    """Draw a neighbor of each state, in proportion to the rate that leads to it.
 
+    Args:
+        states: Where the transitions start.
+        rates: Of the transitions.
+        uniform: A random number from 0 to 1 for each state.
 
-@inlined
-def is_among(components: np.ndarray, component: int) -> bool:
-    found = False
-    for other in components:
-        found |= other == component
-    return found
-
-
-def one_step(states: States, rates: Rates, luck: np.ndarray) -> tuple[States, np.ndarray]:
-    """A neighbor of each state, drawn in proportion to the rate that leads to it, and the sum of those rates."""
+    Returns:
+        The neighbors, and the sum of all the rates out of each state.
+    """
     count = len(states.hour)
-    neighbors, total = States.empty(count, int((states.last - states.first).sum()) + count), np.empty(count)
-    _step(states, rates, luck, neighbors, total)
-    return neighbors, total
+    neighbors = States.empty(count, int((states.last - states.first).sum()) + count)
+    total_rate = np.empty(count)
+    _draw_neighbors(states, rates, uniform, neighbors, total_rate)
+    return neighbors, total_rate
 
 
 @inlined
-def _changing(down: np.ndarray, rates: Rates, left: float) -> int:
-    """The component whose turn it is after `left` of the rates, counting repairs first. -1 if it is none's."""
+def _changing_component(down: np.ndarray, rates: Rates, left: float) -> int:
+    """The component whose turn it is after `left` of the rates, counting repairs first, or `NO_COMPONENT`."""
     for component in down:
         left -= rates.repair[component]
         if left < 0:
@@ -87,27 +85,33 @@ def _changing(down: np.ndarray, rates: Rates, left: float) -> int:
             left -= rates.failure[other]
             if left < 0:
                 return other
-    return -1
+    return NO_COMPONENT
 
 
 @lean_kernel
-def _step(states: States, rates: Rates, luck: np.ndarray, neighbors: States, total: np.ndarray) -> None:
-    used, all_up = 0, rates.load
+def _draw_neighbors(
+    states: States, rates: Rates, uniform: np.ndarray, neighbors: States, total_rate: np.ndarray
+) -> None:
+    rate_when_all_up = rates.next_hour
     for rate in rates.failure:
-        all_up += rate
-    for state in range(len(luck)):
-        down, hour = states.down[states.first[state] : states.last[state]], states.hour[state]
-        total[state] = all_up
+        rate_when_all_up += rate
+    used = 0
+    for state in range(len(uniform)):
+        down = states.down[states.first[state] : states.last[state]]
+        total_rate[state] = rate_when_all_up
         for component in down:
-            total[state] += rates.repair[component] - rates.failure[component]
-        left = luck[state] * total[state] - rates.load
-        changed = _changing(down, rates, left) if left >= 0 else -1
-        neighbors.first[state], neighbors.hour[state] = used, (hour + (left < 0)) % rates.hours
+            total_rate[state] += rates.repair[component] - rates.failure[component]
+        left = uniform[state] * total_rate[state] - rates.next_hour
+        hour_passes = left < 0
+        changed = NO_COMPONENT if hour_passes else _changing_component(down, rates, left)
+
+        neighbors.hour[state] = (states.hour[state] + hour_passes) % rates.hours
+        neighbors.first[state] = used
         for component in down:
             if component != changed:
                 neighbors.down[used] = component
                 used += 1
-        if changed >= 0 and not is_among(down, changed):
+        if changed != NO_COMPONENT and not is_among(down, changed):
             neighbors.down[used] = changed
             used += 1
         neighbors.last[state] = used
