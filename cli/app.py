@@ -19,7 +19,7 @@ from .browsing import list_all, new
 from .console import BAD_INPUT, FAILED, INTERRUPTED, printing, say
 from .importing import import_file
 from .lab import benchmark, sweep
-from .studying import evaluate, run
+from .studying import credit, evaluate, run
 
 SHOW_TRACEBACK = "RELPLAN_TRACEBACK"  # an environment variable
 
@@ -29,6 +29,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "new": new,
     "evaluate": evaluate,
     "run": run,
+    "credit": credit,
     "sweep": sweep,
     "benchmark": benchmark,
     "import": import_file,

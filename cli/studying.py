@@ -1,4 +1,4 @@
-"""`evaluate` and `run`."""
+"""`evaluate`, `run` and `credit`."""
 
 import sys
 from collections.abc import Callable
@@ -49,6 +49,21 @@ def run(
     )
     if result.status == "infeasible":
         raise typer.Exit(INFEASIBLE)
+
+
+def credit(
+    study: StudyName,
+    plan: PlanFile = None,
+    changes: Changes = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    out: Out = None,
+    language: Language = None,
+) -> None:
+    """Find the capacity credit (ELCC) of an adequacy plan."""
+    delivered(lambda: load(study, changes, seed, language).credit(plan, jobs=jobs, scheduler=scheduler), as_json, out)
 
 
 def delivered(work: Callable[[], Any], as_json: bool, out: Path | None) -> Any:

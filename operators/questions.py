@@ -29,9 +29,9 @@ def _maintenance() -> type[Operators]:
 
 
 def _adequacy() -> type[Operators]:
-    from .adequacy import OPERATORS
+    from .adequacy import AdequacyOperators
 
-    return OPERATORS
+    return AdequacyOperators
 
 
 QUESTION_OPERATORS: dict[str, Callable[[], type[Operators]]] = {

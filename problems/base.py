@@ -58,6 +58,23 @@ class Assessment:
     scenarios: dict[str, "Assessment"] = field(default_factory=dict)
 
 
+@dataclass
+class CapacityCredit:
+    """The load that a plan lets a system carry at no more risk.
+
+    Attributes:
+        elcc_mw: None where there is no risk to compare with.
+        standard_error: In MW, where it is sampled.
+        samples: How many states each trial had.
+        warnings: What the user should know of this figure.
+    """
+
+    elcc_mw: float | None
+    standard_error: float | None = None
+    samples: int = 0
+    warnings: list[str] = field(default_factory=list)
+
+
 class PlanningProblem(Problem):
     """A question as a vectorized pymoo problem over integer genes.
 
@@ -177,6 +194,10 @@ class PlanningProblem(Problem):
         x = np.asarray(self.encode(plan), dtype=GENE)
         measures = self.measure(x[None])
         return Assessment(self.decode(x), {name: values[0] for name, values in measures.items()})
+
+    def capacity_credit(self, plan: Plan) -> CapacityCredit:
+        """A plan's effective load-carrying capability, where the question has one."""
+        raise InputError("A capacity credit needs a study of the question adequacy, without scenarios.")
 
     def beyond_caps(self, plan: Plan) -> Mapping[str, Sequence[Plan]]:
         """Plans that buy one more than `options.max` allows. If one is better, the result says that the cap binds.

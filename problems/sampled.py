@@ -121,6 +121,10 @@ class SampledProblem(PlanningProblem):
         """The problem that samples for the final score of the plan `x`, which it may be fitted to."""
         return self
 
+    def trusted_errors(self, metrics: Mapping[str, Any], errors: dict[str, Any], blocks: int) -> dict[str, Any]:
+        """The standard errors that so many blocks gave, with NaN for any that the sample is too small to vouch for."""
+        return errors
+
     def precision_reached(self, metrics: Mapping[str, Any], errors: Mapping[str, Any]) -> float:
         """The worst relative standard error of the watched metrics. Seeing no failure is no precision at all."""
         return max(errors[name] / abs(metrics[name]) if metrics[name] else math.inf for name in self.watched)
@@ -216,7 +220,8 @@ class SampledProblem(PlanningProblem):
         X = x[None]
         goal = self.spec.method.precision
         most_blocks = max(2, limit // self.block_size)
-        draw = partial(self.focused(x)._draw, X, self._key(FINAL_STREAM), detail)
+        focused = self.focused(x)
+        draw = partial(focused._draw, X, self._key(FINAL_STREAM), detail)
         sampling = _Sampling(draw, self.block_size)
         blocks = min(FIRST_ROUND, most_blocks)
         expected = most_blocks
@@ -225,6 +230,7 @@ class SampledProblem(PlanningProblem):
             tally = sampling.extend(blocks, expected).controlled(self.control_variates)
             metrics = _rounded(self.derive(X, tally.mean), self.digits)
             errors = _rounded(tally.standard_errors(partial(self.derive, X)), ERROR_DIGITS)
+            errors = focused.trusted_errors(metrics, errors, blocks)
             samples = blocks * self.block_size
             rounds.append({"samples": samples} | self._watched(metrics, errors))
             reached = self.precision_reached(metrics, errors)

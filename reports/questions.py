@@ -47,9 +47,9 @@ def _maintenance() -> Report:
 
 
 def _adequacy() -> Report:
-    from .adequacy import answer, describe, details
+    from .adequacy import REPORT
 
-    return Report(describe, answer, details)
+    return REPORT
 
 
 QUESTION_REPORTS: dict[str, Callable[[], Report]] = {

@@ -4,7 +4,8 @@ from ..systems.errors import InputError, SolverError
 from .copying import copy_study
 from .lab.benchmark import Benchmark
 from .lab.sweep import Sweep
+from .results.credit import Credit
 from .results.result import Interrupted, Result
 from .study import Study
 
-__all__ = ["Benchmark", "InputError", "Interrupted", "Result", "SolverError", "Study", "Sweep", "copy_study"]
+__all__ = ["Benchmark", "Credit", "InputError", "Interrupted", "Result", "SolverError", "Study", "Sweep", "copy_study"]

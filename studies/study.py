@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy, deepcopy
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from pymoo.core.algorithm import Algorithm
 
@@ -27,6 +27,7 @@ from .lab.starts import starting_plans
 from .lab.sweep import Sweep, sweep
 from .parallel.cluster import sampling_on
 from .plans import GivenPlan, given_plan
+from .results.credit import Credit, credited
 from .results.record import record
 from .results.result import Interrupted, Result
 from .results.verdict import conclude, evaluation
@@ -144,6 +145,32 @@ class Study:
             result = evaluation(self.problem, given.plan)
         result.warnings += given.warnings
         return self._recorded(result, started)
+
+    def credit(
+        self,
+        plan: Plan | str | Path | None = None,
+        *,
+        seed: int | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+    ) -> Credit:
+        """Find the capacity credit of a plan in an adequacy study. The arguments are those of `evaluate`.
+
+        Returns:
+            What `evaluate` gives, with `elcc_mw`: the load that can be added in every hour before EENS with the plan is
+            back at EENS without it.
+
+        Raises:
+            InputError: If the plan builds nothing, or the study is of another question.
+        """
+        if seed is not None:
+            return self.with_settings({"seed": seed}).credit(plan, jobs=jobs, scheduler=scheduler)
+        started = time.monotonic()
+        given = GivenPlan(self.outline.plan, self.file) if plan is None else given_plan(plan, self.problem)
+        with _working(jobs), sampling_on(scheduler), given.placing_faults():
+            result = credited(self.problem, given.plan)
+        result.warnings += given.warnings
+        return cast(Credit, self._recorded(result, started))
 
     def run(
         self,

@@ -65,7 +65,7 @@ def new_pool(controls: int) -> Pool:
 
 
 def keep_basis(pool: Pool, outages: int, binding: np.ndarray, marginal: np.ndarray, prices: np.ndarray) -> None:
-    """Keep an island's `binding` branches, and its `marginal` controls with their `prices`, unless they are too many."""
+    """Keep an island's `binding` branches, and its `marginal` controls with their `prices`, if there is room."""
     if len(binding) > MOST_HELD or len(marginal) > MOST_MARGINAL:
         return
     slot = _take_slot(pool, binding, held=binding)

@@ -182,7 +182,9 @@ def _fill_hourly(
             is_exact = count <= most_levels
             resolution = ROUNDING_MW if is_exact else max(total / most_levels, ROUNDING_MW)
             table = scratch[index % 2][:count]
-            count, merged = _convolve(table, now, resolution, ROUNDING_MW if is_exact else np.inf, scratch[1 - index % 2])
+            count, merged = _convolve(
+                table, now, resolution, ROUNDING_MW if is_exact else np.inf, scratch[1 - index % 2]
+            )
             widest = max(widest, merged)
         for index in range(count):
             levels[used + index] = scratch[len(units) % 2, index]

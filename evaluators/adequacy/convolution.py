@@ -57,9 +57,9 @@ class Convolution:
         self.merged_mw = 0.0
         self.existing = self._with_units(empty_table(), self.is_firm & self.exists)
 
-    def quantities(self, built: np.ndarray) -> np.ndarray:
-        """LOLP, EPNS in MW, and LOLF per hour, given whether each component is built."""
-        probability, power, frequency = np.mean(self._hourly_risk(built[: self.grid.units]), axis=1)
+    def quantities(self, built: np.ndarray, added_mw: float = 0.0) -> np.ndarray:
+        """LOLP, EPNS in MW, and LOLF per hour, with the components `built` and so much more load in every hour."""
+        probability, power, frequency = np.mean(self._hourly_risk(built[: self.grid.units], added_mw), axis=1)
         return np.array([probability, power, frequency if frequency > NEVER else 0.0])
 
     def details(self, built: np.ndarray) -> dict[str, np.ndarray]:
@@ -73,9 +73,9 @@ class Convolution:
             "component": self._by_component(built),
         }
 
-    def _hourly_risk(self, built: np.ndarray) -> HourlyRisk:
+    def _hourly_risk(self, built: np.ndarray, added_mw: float = 0.0) -> HourlyRisk:
         firm = self._firm_table(built)
-        load = self._load(built)
+        load = self._load(built) + added_mw
         variable = self._variable(built)
         if not variable.any():
             short = shortfall(firm, load)
@@ -83,7 +83,9 @@ class Convolution:
             return HourlyRisk(short.probability, short.power, short.frequency + begun_by_step)
 
         hours = range(len(load))
-        most_levels = int(np.clip(HOURLY_WORK // (len(load) * variable.sum()), FEWEST_HOURLY_LEVELS, MOST_HOURLY_LEVELS))
+        most_levels = int(
+            np.clip(HOURLY_WORK // (len(load) * variable.sum()), FEWEST_HOURLY_LEVELS, MOST_HOURLY_LEVELS)
+        )
         most_levels = min(most_levels, 2 ** int(variable.sum()))
         together = LEVELS_AT_ONCE // most_levels
         risk = np.zeros((3, len(load)))

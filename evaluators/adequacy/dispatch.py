@@ -41,7 +41,6 @@ class Corrections(NamedTuple):
     class_of_hour: np.ndarray
     megawatts: np.ndarray  # classes × controls
     learned: np.ndarray  # whether a class has any
-    rate: float
 
 
 def new_dispatch(grid: Grid) -> Dispatch:
@@ -83,7 +82,7 @@ def new_corrections(grid: Grid) -> Corrections:
     classes = min(hours, MOST_CORRECTIONS // controls + 1 if grid.has_capacity_curves else LOAD_LEVELS)
     rank = np.argsort(np.argsort(grid.net_load_mw(grid.built(0)), kind="stable"))
     class_of_hour = (rank * classes // hours).astype(INDEX)
-    return Corrections(class_of_hour, np.zeros((classes, controls)), np.zeros(classes, dtype=bool), LEARNING_RATE)
+    return Corrections(class_of_hour, np.zeros((classes, controls)), np.zeros(classes, dtype=bool))
 
 
 @inlined
@@ -138,7 +137,7 @@ def learn(corrections: Corrections, hour: int, controls: Records) -> None:
     own = corrections.class_of_hour[hour]
     corrections.learned[own] = True
     for index, control in enumerate(controls):
-        corrections.megawatts[own, index] += corrections.rate * (control.injection - control.guess)
+        corrections.megawatts[own, index] += LEARNING_RATE * (control.injection - control.guess)
 
 
 @inlined

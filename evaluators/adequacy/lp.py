@@ -84,7 +84,7 @@ class CurtailmentLP:
             program = Program(model)
         self.grid = grid
         self.highs = program.highs()
-        self._check(self.highs.setOptionValue("presolve", "off"))  # it would not leave a basis to start from
+        self.highs.setOptionValue("presolve", "off")  # it would not leave a basis to start from
         families = model.generation, model.served, model.flow, model.gap
         self.columns = np.concatenate([program.columns(family.values()) for family in families])
         edges = np.cumsum([0, *map(len, families)])
@@ -116,7 +116,8 @@ class CurtailmentLP:
         reduced_cost = np.array(self.highs.getSolution().col_dual)[self.columns]
         is_binding = (np.abs(reduced_cost[self.flow]) > LEAST_PRICE) & (self.upper[self.flow] > 0)
         status, basic = self.highs.getBasicVariables()
-        self._check(status)
+        if status == HighsStatus.kError:
+            raise SolverError("HiGHS solved the power flow of a state, but kept no basis of it.")
         is_basic = np.zeros(self.highs.getNumCol(), dtype=bool)
         is_basic[basic[basic >= 0]] = True  # the negative ones are rows
         generates = is_basic[self.columns[self.generation]]
@@ -178,10 +179,10 @@ class CurtailmentLP:
             self._solve(np.fmin(lower, last_value) - TOLERANCE, np.fmax(upper, last_value) + TOLERANCE)
 
     def _set_cost_of_serving(self, cost: np.ndarray) -> None:
-        self._check(self.highs.changeColsCost(len(cost), self.columns[self.served], cost))
+        self.highs.changeColsCost(len(cost), self.columns[self.served], cost)
 
     def _finds_optimum(self, lower: np.ndarray, upper: np.ndarray) -> bool:
-        self._check(self.highs.changeColsBounds(len(self.columns), self.columns, lower, upper))
+        self.highs.changeColsBounds(len(self.columns), self.columns, lower, upper)
         ran = self.highs.run() != HighsStatus.kError
         return ran and self.highs.getModelStatus() == HighsModelStatus.kOptimal
 
@@ -197,9 +198,3 @@ class CurtailmentLP:
             f"HiGHS could not solve the power flow of a state ({status}), with "
             f"{', '.join(down[:10]) or 'no branch'} out of service. Look for extreme reactances or ratings."
         )
-
-    @staticmethod
-    def _check(status: HighsStatus) -> None:
-        """HiGHS raises nothing when it refuses a change, and would go on to solve the state before."""
-        if status == HighsStatus.kError:
-            raise SolverError("HiGHS refused the power flow of a state. Look for extreme loads, reactances or ratings.")

@@ -268,7 +268,9 @@ class AdequacyProblem(SampledProblem):
         if not x.any():
             cure = f"is empty, so there is nothing to credit. Name what to build. {suggest('', self.candidates)}"
             if not self.candidates:
-                cure = "is empty, and the study has no candidates. List what is to be credited as one, and name it here."
+                cure = (
+                    "is empty, and the study has no candidates. List what is to be credited as one, and name it here."
+                )
             raise InputError(Fault(cure, key="plan.build"))
         if not (self.grid.peak_mw > 0).any():
             raise InputError(Fault("has no load, so there are no peaks to spread more over.", table="buses"))

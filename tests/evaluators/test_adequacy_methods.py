@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from made_up.adequacy import bus, line, random_grid, study, unit, unlike_failures
-from relplan.evaluators.adequacy.importance import splitting_sets
+from made_up.adequacy import bus, hourly, line, random_grid, study, todays_grid, unit, unlike_failures
+from relplan.evaluators.adequacy.cuts import splitting_sets
 from relplan.studies import InputError, Study
 from twins import adequacy as twin
 
@@ -26,7 +26,8 @@ def truth(rarity):
 
 
 def shortfall(grid, up, hour):
-    return max(grid.load_mw[hour] - grid.capacity_mw[up[: grid.units]].sum(), 0)
+    available = grid.capacity_mw * grid.capacity_shares[hour, grid.unit_curve]
+    return max(grid.load_mw[hour] - available[up[: grid.units]].sum(), 0)
 
 
 @pytest.mark.parametrize(
@@ -62,12 +63,68 @@ def test_convolution_gives_the_published_indices():
     assert rts96.metrics["lole_hours"] == pytest.approx(0.138914, rel=1e-5)
 
 
+@pytest.mark.parametrize("kind", [random_grid, todays_grid])
 @pytest.mark.parametrize("seed", range(4))
-def test_convolution_agrees_with_enumeration(seed):
-    alone = study(random_grid(seed, 4) | {"network": False, "load_scale": 1.7})
+def test_convolution_agrees_with_enumeration(kind, seed):
+    alone = study(kind(seed, 4) | {"network": False, "load_scale": 1.7})
     result, grid = alone.evaluate({"build": ["new G0"]}), alone.problem.grid
     expected = twin.enumerated(grid, grid.built(np.array([0, 0, 1, 0])), shortfall)
     assert {name: result.metrics[name] for name in INDICES} == pytest.approx(expected, rel=1e-8)
+
+
+WINDY = {
+    "network": False,
+    "buses": [bus("a", 20), bus("b", 15)],
+    "generators": [
+        unit("gas", "a", 20, 40, 8),
+        *(unit(f"wind {k}", "b", 12, 30, 5, curve="wind") for k in range(2)),
+        unit("sun", "a", 10, curve="sun"),
+    ],
+    "load_curves": hourly(all=[0.6, 0.7, 1, 0.9]),
+    "capacity_curves": hourly(wind=[0.1, 0, 0.9, 0.5], sun=[0, 0.5, 0.2, 0]),
+}
+
+
+@pytest.mark.parametrize("method", ["nonsequential", "importance", "sequential", "conditional"])
+def test_every_method_follows_capacity_curves(method):
+    exact = study(WINDY).evaluate()
+    result = study(WINDY, method={"name": method, "precision": 0.02}).evaluate()
+    agrees(result, exact.metrics)
+    buses = result.tables["by_bus"]
+    assert (abs(buses["eens_mwh"] - exact.tables["by_bus"]["eens_mwh"]) < 4 * buses["eens_mwh_error"]).all()
+    shares = [each.tables["components"].set_index("name")["eens_share"].to_dict() for each in (result, exact)]
+    assert shares[0] == pytest.approx(shares[1], abs=0.02)
+
+
+def test_convolution_says_when_it_merged_the_levels_of_many_variable_units():
+    rng = np.random.default_rng(1)
+    sizes = rng.uniform(5, 15, 20)
+    system = {"buses": [bus("a", 180)], "network": False}
+    firm = study(system | {"generators": [unit(k, "a", mw, 400) for k, mw in enumerate(sizes)]}).evaluate()
+    units = [unit(k, "a", 2 * mw, 400, curve="half") for k, mw in enumerate(sizes)]
+    halved = study(system | {"generators": units, "capacity_curves": hourly(half=[0.5, 0.5])}).evaluate()
+    assert [halved.metrics[name] for name in INDICES] == pytest.approx([firm.metrics[n] for n in INDICES], rel=1e-3)
+    assert any("too many ways" in warning for warning in halved.warnings)
+
+
+def test_the_error_of_a_bus_matches_its_scatter_between_seeds():
+    quick = study(unlike_failures(), method={"name": "nonsequential", "max_samples": 10_000})
+    tables = [quick.evaluate(seed=seed).tables["by_bus"].set_index("bus").loc["pair"] for seed in range(25)]
+    scatter = np.std([row["eens_mwh"] for row in tables], ddof=1)
+    assert np.mean([row["eens_mwh_error"] for row in tables]) == pytest.approx(scatter, rel=0.4)
+
+
+def test_a_short_run_that_may_have_missed_a_way_to_fail_claims_no_error():
+    """Thousands of pairs split the ring, and crowd out the one transformer that makes nine tenths of the risk."""
+    ring = [line(k, k, (k + 1) % 80, rate=0.4) for k in range(80)]
+    system = {
+        "buses": [*(bus(k, int(1 <= k <= 5)) for k in range(80)), bus("town", 50)],
+        "branches": [*ring, line("transformer", 0, "town", rate=0.02, repair=768)],
+        "generators": [unit("g", 0, 100)],
+    }
+    result = study(system, method={"name": "importance", "max_samples": 300}).evaluate()
+    assert result.standard_errors["lolp"] is None
+    assert any("no standard errors" in warning for warning in result.warnings)
 
 
 def test_the_tables_of_convolution_and_of_sampling_agree():
@@ -85,6 +142,11 @@ def test_sequential_years_of_one_unit_have_poisson_interruptions():
     result = study(system, method={"name": "sequential", "precision": 0.02}).evaluate()
     assert result.facts["years_without_loss"] == pytest.approx(np.exp(-2), abs=0.025)
     assert result.tables["years"].set_index("percentile")["interruptions"][[25, 50, 75, 90]].tolist() == [1, 2, 3, 4]
+    counts = np.arange(30)
+    chance = np.exp(-2) * 2.0**counts / np.cumprod(counts.clip(min=1), dtype=float)
+    worst = result.tables["worst_years"].iloc[0]
+    expected = 5 + chance @ (counts - 5).clip(min=0) / 0.05  # the 95th percentile is 5
+    assert worst["interruptions"] == pytest.approx(expected, abs=4 * worst["interruptions_error"])
 
 
 @pytest.mark.parametrize("method", ["nonsequential", "importance", "sequential"])

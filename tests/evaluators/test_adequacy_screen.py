@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from made_up.adequacy import bus, line, random_grid, ring, study, unit
+from made_up.adequacy import bus, congested_mesh, line, random_grid, ring, study, todays_grid, unit
 from relplan.evaluators.adequacy.lp import CurtailmentLP
 from relplan.evaluators.adequacy.mixture import Mixture
 from relplan.evaluators.adequacy.screen import Screen
@@ -29,12 +29,14 @@ def each(states, built):
 
 def by_lp(lp, up, hour):
     grid = lp.grid
-    capacity = np.bincount(grid.unit_bus, grid.capacity_mw * up[: grid.units], len(grid.buses))
-    return lp.curtailment(capacity, grid.peak_mw * grid.shares[hour, grid.curve], up[grid.units :])
+    available = grid.capacity_mw * grid.capacity_shares[hour, grid.unit_curve] * up[: grid.units]
+    load = grid.peak_mw * grid.shares[hour, grid.curve]
+    capacity = np.bincount(grid.unit_bus, available, len(grid.buses)) + (-load).clip(min=0)
+    return lp.curtailment(capacity, load.clip(min=0), up[grid.branch_components])
 
 
 def split_of(screen, states, index=0):
-    return screen.split(states.take(slice(index, index + 1)), np.ones(1))[1]
+    return screen.split(states.take(slice(index, index + 1)))[0]
 
 
 def intact(system, down=()):
@@ -44,10 +46,11 @@ def intact(system, down=()):
     return dict(zip(grid.buses, split_of(Screen(grid), states).round(6), strict=True))
 
 
-@settings(max_examples=12, derandomize=True, deadline=None, database=None)
+@pytest.mark.parametrize("kind", [random_grid, todays_grid])
+@settings(max_examples=10, derandomize=True, deadline=None, database=None)
 @given(st.integers(0, 10**6), st.integers(2, 12))
-def test_every_screened_state_has_the_curtailment_and_split_of_the_lp(seed, buses):
-    grid = study(random_grid(seed, buses)).problem.grid
+def test_every_screened_state_has_the_curtailment_and_split_of_the_lp(kind, seed, buses):
+    grid = study(kind(seed, buses)).problem.grid
     screen, lp, states = Screen(grid), CurtailmentLP(grid), drawn(grid, 60)
     for chosen in ([0, 0, 0, 0], [1, 0, 0, 1], [1, 1, 1, 0]):  # one screen, so that each plan meets the others' caches
         screen.build(built := grid.built(np.array(chosen)))
@@ -60,7 +63,7 @@ def test_every_screened_state_has_the_curtailment_and_split_of_the_lp(seed, buse
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_lp_agrees_with_its_twin(seed):
-    grid = study(random_grid(seed, 6)).problem.grid
+    grid = study((random_grid if seed < 4 else todays_grid)(seed, 6)).problem.grid
     lp = CurtailmentLP(grid)
     for up, hour in each(drawn(grid, 5), grid.built(1)):
         assert by_lp(lp, up, hour) == pytest.approx(twin.curtailment(grid, up, hour), abs=1e-5)
@@ -70,7 +73,8 @@ def test_the_lp_agrees_with_its_twin(seed):
 def test_few_states_of_the_modified_rts_need_the_lp_and_the_rest_agree_with_it():
     grid = Study.load("adequacy-mrts").problem.grid
     screen, lp, states = Screen(grid), CurtailmentLP(grid), drawn(grid, 20_000)
-    shed, by_bus = screen.split(states, np.ones(20_000))
+    splits = screen.split(states)
+    shed, by_bus = splits.sum(axis=1), splits.sum(axis=0)
     assert 0 < screen.solved < 300
     expected, failed = np.zeros(24), np.flatnonzero(shed > 1e-4)
     for megawatts, (up, hour) in zip(shed[failed], each(states.take(failed), grid.built(0)), strict=True):
@@ -82,9 +86,27 @@ def test_few_states_of_the_modified_rts_need_the_lp_and_the_rest_agree_with_it()
 def test_the_factors_of_a_large_network_stay_sparse():
     grid = study(ring(4)).problem.grid
     screen, lp, states = Screen(grid), CurtailmentLP(grid), drawn(grid, 5)
-    assert len(screen.network.entries) < 3 * len(grid.from_bus)
+    assert len(screen.prover.network.entries) < 3 * len(grid.from_bus)
     expected = [by_lp(lp, up, hour) for up, hour in each(states, grid.built(0))]
     assert screen.curtailment(states) == pytest.approx(expected, abs=1e-5)
+
+
+def test_few_states_of_a_congested_mesh_need_the_lp_and_the_rest_agree_with_it():
+    grid = study(congested_mesh()).problem.grid
+    screen, lp, states = Screen(grid), CurtailmentLP(grid), drawn(grid, 2000)
+    shed = screen.curtailment(states)
+    assert screen.prover.corrections.learned.all() and screen.solved < 400
+    tried = np.r_[np.flatnonzero(shed)[-60:], 1900:2000]
+    expected = [by_lp(lp, up, hour) for up, hour in each(states.take(tried), grid.built(0))]
+    assert shed[tried] == pytest.approx(expected, abs=1e-5)
+
+
+def test_a_dc_link_carries_its_rating_whatever_the_angles():
+    """As a line, the weak one takes two thirds of the flow. As a link it takes 10 MW, and the others 40."""
+    system = {"buses": [bus("a"), bus("b"), bus("c", 90)], "generators": [unit("g", "a", 100)]}
+    for dc, served in ((False, 15), (True, 50)):
+        branches = [line("weak", "a", "c", 10, dc=dc), line("ab", "a", "b", 40), line("bc", "b", "c")]
+        assert intact(system | {"branches": branches})["c"] == 90 - served
 
 
 def test_taking_a_line_out_can_help():

@@ -24,6 +24,51 @@ def line(name, start, end, rating=None, rate=0, repair=10, reactance=0.1, **more
     return ends | ({"rating_mw": rating} if rating else {}) | {"failure_rate": rate, "repair_hours": repair, **more}
 
 
+def store(name, at, power, energy, **more):
+    return {"storage": name, "bus": at, "power_mw": power, "energy_mwh": energy, **more}
+
+
+def hourly(**columns):
+    """A table of curves, from a list for each."""
+    return pd.DataFrame(columns).assign(hour=lambda frame: frame.index + 1)
+
+
+def todays_grid(seed, buses=8, stores=0):
+    """A `random_grid` in which some units follow curves, some branches are DC links, and one load is a surplus."""
+    rng, system = np.random.default_rng([seed, 1]), random_grid(seed, buses)
+    for rows in (system["generators"], system["candidate_generators"]):
+        for row, curve in zip(rows[::2], ["wind", "sun"] * buses, strict=False):
+            row["curve"] = curve
+    for row in system["branches"] + system["candidate_branches"]:
+        row["dc"] = bool(rng.random() < 0.25)
+    system["buses"][-1]["peak_load_mw"] = -12
+    system["capacity_curves"] = hourly(wind=rng.random(6), sun=[0, 0, 0.5, 1, 0.5, 0])
+    lossy = {"charge_efficiency": 0.9, "discharge_efficiency": 0.8, "mttf_hours": 20, "mttr_hours": 2}
+    system["storage"] = [
+        store(f"S{k}", rng.integers(buses), rng.choice([10, 25]), 40, initial_mwh=rng.choice([0, 20]), **lossy)
+        for k in range(stores)
+    ]
+    return system
+
+
+def congested_mesh(side=12, seed=0):
+    """A square mesh with spurs, whose ratings are just above the flows of a dispatch that favors a few plants."""
+    rng, buses = np.random.default_rng(seed), side * side
+    ends = [(k, k + 1) for k in range(buses) if (k + 1) % side] + [(k, k + side) for k in range(buses - side)]
+    ends += [(rng.integers(buses), buses + k) for k in range(side)]
+    buses += side
+    load, plants = rng.uniform(5, 25, buses), rng.choice(side * side, 3 * side, replace=False)
+    share = rng.exponential(size=len(plants)) + 0.2
+    injection = np.bincount(plants, load.sum() * share / share.sum(), buses) - load
+    incidence = np.eye(buses)[[start for start, _ in ends]] - np.eye(buses)[[end for _, end in ends]]
+    flow = incidence @ np.linalg.lstsq(incidence.T @ incidence, injection)[0]
+    return {
+        "buses": [bus(k, mw) for k, mw in enumerate(load)],
+        "generators": [unit(f"G{k}", at, load.sum() / side, 1000) for k, at in enumerate(plants)],
+        "branches": [line(f"L{k}", *ends[k], 1.3 * abs(mw) + 12, 1.5) for k, mw in enumerate(flow)],
+    }
+
+
 def random_grid(seed, buses=8):
     """Tight, and awkward on purpose: islands, parallel branches, and zero, tiny and negative reactances."""
     rng = np.random.default_rng(seed)

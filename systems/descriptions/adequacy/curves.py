@@ -85,7 +85,7 @@ def capacity_curves(units: Sequence[Rows], table: Rows, hours: int, faults: list
 
 
 def columns_named_for(ids: np.ndarray, names: list[str]) -> np.ndarray:
-    """The column named for each id, or `NO_COLUMN`. A name that is no id as it stands may differ in case and spacing."""
+    """The column named for each id, or `NO_COLUMN`. One that is no id as it stands may differ in case and spacing."""
     known = set(ids)
     exact = {name: index for index, name in enumerate(names)}
     loose = {as_word(name): index for name, index in exact.items() if name not in known}
