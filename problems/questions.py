@@ -44,5 +44,5 @@ def problem_class(question: str) -> type[PlanningProblem]:
         return QUESTIONS[question]()
     if question in USERS_QUESTIONS:
         return USERS_QUESTIONS[question]
-    hint = suggest(question, [*QUESTIONS, *USERS_QUESTIONS])
+    hint = suggest(question.lower(), [*QUESTIONS, *USERS_QUESTIONS])
     raise InputError(Fault(f"is not a known question. {hint}", key="question", value=question))

@@ -22,6 +22,8 @@ LONGEST_QUOTE = 70  # characters of a wrong line
 
 # What a line that is not TOML may hold, and the cure. The first that fits is given.
 SLIPS = (
+    ("\N{NO-BREAK SPACE}", "It has a no-break space, as text from a web page does. Type a plain one."),
+    ("^```", "Take out the fence that came with it from a page."),
     (r"[“”‘’]", "Use straight quotes, not a word processor's curly ones."),
     (r'"[^"]*\\', "Write a path with forward slashes."),
     (r"=\s*(R?\$|€)", "Write a price without its currency sign."),
@@ -186,7 +188,7 @@ def _cure(text: str, error: Exception) -> str:
     """The line that TOML stumbled on, and what is probably wrong with it."""
     place = re.search(r"at line (\d+)", str(error))
     lines = text.split("\n")
-    line = lines[int(place[1]) - 1 if place else -1].strip()
+    line = lines[int(place[1]) - 1 if place else -1].strip(" \t")
     if "twice" in str(error) or "overwrite" in str(error):
         cure = "Give each key and each [section] once."
     else:
