@@ -19,7 +19,8 @@ from relplan.evaluators.runtime import using
 from relplan.studies import Study
 from relplan.systems.descriptions.devices.tables import SECTIONS
 from relplan.systems.importers import from_file
-from relplan.systems.importers.opendss.script import Script, engine
+from relplan.systems.importers.opendss.engine import engine
+from relplan.systems.importers.opendss.script import Script
 from relplan.systems.tables import read_tables
 
 

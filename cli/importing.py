@@ -1,4 +1,4 @@
-"""`import`."""
+"""The command `import`, which writes a study from another tool's file."""
 
 import json
 from pathlib import Path

@@ -1,86 +1,80 @@
 """Feeders as the tables and study of the `devices` question."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import fields
-from math import isfinite
+from math import inf, isfinite, nan
 
 import pandas as pd
 
 from ..account import Account, naming
 from ..errors import Fault, InputError
 from ..messages import Message
-from .feeders import DEVICES, TRIPPING, Feeders, Load, Tie, strongest
+from . import typical
+from .devices_study import devices_study
+from .feeders import TRIPPING, Feeders, Load, Tie, amounts, strongest
 from .imported import Imported, distinct, rounded
 
-# Typical values, for files that have none. The manual lists them.
-OVERHEAD_FAULTS_PER_KM, OVERHEAD_REPAIR_HOURS = 0.1, 3.0
-CABLE_FAULTS_PER_KM, CABLE_REPAIR_HOURS = 0.03, 8.0
-TRANSFORMER_FAILURE_RATE, TRANSFORMER_SWAP_HOURS = 0.015, 4.0
-LATERAL_KW = 500  # the most mean load that a fuse is trusted to carry
-
-_SETTINGS = """\
-[system]
-tables = "."
-tie_hours = 1                  # ASSUMED: a crew closes a tie, and opens a manual switch, in an hour
-# devices.switch.open_hours = 0.5
-
-[costs]                        # ASSUMED, all of them: installed, in US dollars like the built-in interruption costs
-fuse = 1_500
-switch = 4_000
-remote_switch = 15_000
-recloser = 25_000
-tie = 20_000
-interest = 0.08
-amortization_years = 20
-upkeep = 0.02
-
-[options]
-main = ["switch", "remote_switch", "recloser"]
-lateral = ["fuse"]             # with "switch" too, a plan may put one in the place of a fuse
-max_in_series = {in_series}              # ASSUMED: tripping devices that can be coordinated, {counting}
-# max = {{ recloser = 4 }}
-
-[limits]                       # for the cheapest plan that meets a target
-# saidi = 2.0
-"""
-
-
-def check_rate(faults_per_km: float | None) -> None:
-    if faults_per_km is not None and not 0 <= faults_per_km <= 1000:
-        message = "must be a number of faults a year on each km, from 0 to 1,000. A typical one is 0.1."
-        raise InputError(Fault(message, key="--faults-per-km", value=faults_per_km))
+_WITH_HISTORY = (
+    f"temporary_ratio = {typical.TEMPORARY_RATIO}            # ASSUMED: temporary faults for each permanent one",
+    "# Enter the part of each feeder's record that no device can cure (planned work, low voltage, loss of supply) in",
+    "# history.csv, as other_saifi and other_saidi. It is ASSUMED to be 0, which overstates what a plan gains. In a",
+    "# sample of ANEEL's log of interruptions it is about a fifth of the record.",
+)
+_WITHOUT_HISTORY = (
+    "# With no record to calibrate to, the assumed rates stand for all lasting interruptions. Once history.csv has",
+    "# one, with the causes that no device can cure (about a fifth) as other_saifi and other_saidi, add:",
+    f"# temporary_ratio = {typical.TEMPORARY_RATIO}",
+)
 
 
 def as_devices(
     network: Feeders,
     source: str,
     account: Account,
-    history: pd.DataFrame | None = None,
+    *,
+    records: pd.DataFrame | None = None,
     transformer_fuses: bool = False,
+    rules: Sequence[str] = (),
 ) -> Imported:
-    """`network` is radial already. `history` has a row for each recorded consumer: node, saifi and saidi."""
+    """The last step of every import of feeders.
+
+    Args:
+        network: A network that is radial already. What it holds that is not fed is taken out.
+        source: The name of the file.
+        account: What was read, assumed and left out so far.
+        records: Where the format holds them, a row for each consumer: `node`, and its interruptions (`saifi`) and
+            hours out (`saidi`) in a year.
+        transformer_fuses: Whether each service transformer has a fuse.
+        rules: More lines of TOML for the study's `[system]`.
+
+    Raises:
+        InputError: If there is no line or no customer, or a figure is negative or missing.
+    """
     _keep_what_is_fed(network, account)
     _check(network, source)
     _protect_heads(network, account)
-    for link, name in zip(network.links, distinct(_section_id(link.name) for link in network.links), strict=True):
-        link.name = name
+    _name_sections(network)
+    history = _history(network, records, account)
     tables = {
         "sources": pd.DataFrame({"node": network.sources}),
-        "sections": _sections(network),
-        "loads": _loads(network),
+        "sections": rounded(_sections(network, set(history["section"]))),
+        "loads": rounded(_loads(network)),
         "ties": _ties(network),
-        "nodes": _nodes(network),
-        "history": _history(network, history, account),
+        "nodes": rounded(_nodes(network)),
+        "history": rounded(history),
+        "areas": _areas(network),
     }
-    account.read[:0] = _summary(network, tables)
+    devices = Counter(device for link in network.links for device in (link.start_device, link.end_device))
+    account.read[:0] = _summary(network, tables["sections"], devices)
+    if network.ties:
+        account.assumed.append(Message("A tie can carry any load, until you give it a capacity_kw in ties.csv."))
     account.assumed.append(
         Message("Prices, switching times and the cost of interruptions are typical: see study.toml.")
     )
-    counting = "with the transformer's own fuse" if transformer_fuses else "with the breaker"
-    settings = _SETTINGS.format(in_series=4 + transformer_fuses, counting=counting)
-    return Imported(
-        source, "devices", {name: rounded(table) for name, table in tables.items()}, settings, **vars(account)
-    )
+    if records is not None:
+        rules = [*rules, *(_WITH_HISTORY if len(history) else _WITHOUT_HISTORY)]
+    return Imported(source, "devices", tables, devices_study(devices, rules, transformer_fuses), **vars(account))
 
 
 def _keep_what_is_fed(network: Feeders, account: Account) -> None:
@@ -92,26 +86,24 @@ def _keep_what_is_fed(network: Feeders, account: Account) -> None:
         "{count:,} loads that no source feeds are left out: {names}. Their customers number {customers:,}, and draw "
         "{kw:,.1f} kW. Check the connections in the file.",
         (load.name for load in lost),
-        customers=sum(load.customers for load in lost),
-        kw=sum(load.average_kw for load in lost),
+        **amounts(lost),
     )
     network.loads = [load for load in network.loads if load.node in fed]
-    useful: list[Tie] = []
-    idle = []
-    for tie in network.ties:
-        if tie.a != tie.b and {tie.a, tie.b} <= fed:
-            useful.append(tie)
-        else:
-            idle.append(tie.name)
-    network.ties = useful
+
+    def joins_fed_nodes(tie: Tie) -> bool:
+        return tie.node_a != tie.node_b and tie.ends <= fed
+
     account.left_out += naming(
         "1 open switch with nothing fed on the far side: {names}.",
         "{count:,} open switches with nothing fed on the far side: {names}.",
-        idle,
+        (tie.name for tie in network.ties if not joins_fed_nodes(tie)),
     )
-    used = {link.a for link in network.links} | {load.node for load in network.loads}
-    used |= {node for tie in network.ties for node in (tie.a, tie.b)}
-    network.sources = [source for source in dict.fromkeys(network.sources) if source in used]
+    network.ties = [tie for tie in network.ties if joins_fed_nodes(tie)]
+
+    in_use = {link.from_node for link in network.links}
+    in_use.update(load.node for load in network.loads)
+    in_use.update(node for tie in network.ties for node in tie.ends)
+    network.sources = [source for source in dict.fromkeys(network.sources) if source in in_use]
 
 
 def _check(network: Feeders, source: str) -> None:
@@ -120,22 +112,22 @@ def _check(network: Feeders, source: str) -> None:
     if not any(load.customers for load in network.loads):
         raise InputError(Fault("has no customers on its feeders, so there is nothing to plan for. Add loads.", source))
     for link in network.links:
-        if link.length_km < 0 or not all(0 <= value < 1e30 for value in (link.failure_rate, link.repair_hours)):
+        if link.length_km < 0 or not (0 <= link.failure_rate < inf and 0 <= link.repair_hours < inf):
             message = f"gives {link.name} a length, a rate or a repair time that is negative or missing. Correct it."
             raise InputError(Fault(message, source))
     for load in network.loads:
-        if not (0 <= load.average_kw < 1e30 and load.customers >= 0):
+        if not (0 <= load.average_kw < inf and load.customers >= 0):
             raise InputError(Fault(f"gives load {load.name} no usable demand or customers. Correct it.", source))
 
 
 def _protect_heads(network: Feeders, account: Account) -> None:
-    sources = set(network.sources)
     for link in network.links:
-        link.at_a, link.device = strongest(link.at_a, link.device), ""
-    bare = [link for link in network.links if link.a in sources and link.at_a not in TRIPPING]
+        link.start_device = strongest(link.start_device, link.device)
+        link.device = ""
+    sources = set(network.sources)
+    bare = [link for link in network.links if link.from_node in sources and link.start_device not in TRIPPING]
     for link in bare:
-        link.at_a = "breaker"
-        link.assumed = ", ".join(filter(None, [link.assumed, "start_device"]))
+        link.assume_device("breaker")
     account.assumed += naming(
         "1 feeder is given a breaker at its head: {names}.",
         "{count:,} feeders are given a breaker at the head: {names}.",
@@ -143,53 +135,91 @@ def _protect_heads(network: Feeders, account: Account) -> None:
     )
 
 
-def _section_id(name: str) -> str:
-    return name.replace(":end", " end")  # which would name a position
+def _name_sections(network: Feeders) -> None:
+    """Give each link a name of its own, without the ":end" that would name a position."""
+    names = distinct(link.name.replace(":end", " end") for link in network.links)
+    for link, name in zip(network.links, names, strict=True):
+        link.name = name
 
 
-def _sections(network: Feeders) -> pd.DataFrame:
-    columns = {
-        "section": "name",
-        "from_node": "a",
-        "to_node": "b",
-        "length_km": "length_km",
-        "failure_rate": "failure_rate",
-        "repair_hours": "repair_hours",
-        "kind": "kind",
-        "start_device": "at_a",
-        "end_device": "at_b",
-        "assumed": "assumed",
-    }
-    return pd.DataFrame({column: [getattr(link, key) for link in network.links] for column, key in columns.items()})
+def _sections(network: Feeders, calibrated: set[str]) -> pd.DataFrame:
+    """`calibrated` names the heads of the feeders that have a record."""
+    columns = (
+        "from_node",
+        "to_node",
+        "length_km",
+        "failure_rate",
+        "repair_hours",
+        "kind",
+        "start_device",
+        "end_device",
+    )
+    table = pd.DataFrame({"section": [link.name for link in network.links]})
+    for column in columns:
+        table[column] = [getattr(link, column) for link in network.links]
+
+    # Where some feeders have a record, the study has temporary faults. The rates of the others already include them.
+    heads = network.heads()
+    permanent_only = [
+        link.failure_rate > 0 and (not link.overhead or (calibrated and heads[link.to_node].name not in calibrated))
+        for link in network.links
+    ]
+    if any(permanent_only):
+        table["temporary_rate"] = [0.0 if only else nan for only in permanent_only]
+    table["assumed"] = [link.assumed for link in network.links]
+    return table
 
 
 def _loads(network: Feeders) -> pd.DataFrame:
     table = pd.DataFrame({key.name: [getattr(load, key.name) for load in network.loads] for key in fields(Load)})
-    return table.assign(name=distinct(table["name"])).rename(columns={"name": "load"})
+    table["name"] = distinct(table["name"])
+    if not table["area"].any():
+        del table["area"]
+    return table.rename(columns={"name": "load"})
+
+
+def _areas(network: Feeders) -> pd.DataFrame:
+    """The areas that have customers, with empty limits for the user to fill in."""
+    areas = sorted({load.area for load in network.loads if load.area and load.customers})
+    return pd.DataFrame({"area": areas}).assign(saifi_limit=nan, saidi_limit=nan)
 
 
 def _ties(network: Feeders) -> pd.DataFrame:
-    names = distinct(tie.name for tie in network.ties)
-    rows = [(name, tie.a, tie.b, "yes" if tie.built else "no") for name, tie in zip(names, network.ties, strict=True)]
-    return pd.DataFrame(rows, columns=["tie", "node_a", "node_b", "built"])
+    ties = network.ties
+    table = pd.DataFrame(
+        {
+            "tie": distinct(tie.name for tie in ties),
+            "node_a": [tie.node_a for tie in ties],
+            "node_b": [tie.node_b for tie in ties],
+            "built": ["yes" if tie.built else "no" for tie in ties],
+        },
+        dtype=object,
+    )
+    if any(tie.remote for tie in ties):
+        table["close_hours"] = [typical.REMOTE_HOURS if tie.remote else nan for tie in ties]
+        table["assumed"] = ["close_hours" if tie.remote else "" for tie in ties]
+    return table
 
 
 def _nodes(network: Feeders) -> pd.DataFrame:
-    """A node without coordinates takes those of its neighbor, from above if it can."""
+    """The file's own coordinates. A node without any takes those of its neighbor, from above if it can."""
     places = {node: place for node, place in network.places.items() if all(map(isfinite, place))}
-    down = [(link.a, link.b) for link in network.links]
-    for known, unknown in (*down, *((b, a) for a, b in reversed(down)), *down):
-        if known in places:
-            places.setdefault(unknown, places[known])
-    nodes = (*network.sources, *(link.b for link in network.links))
+    downward = [(link.from_node, link.to_node) for link in network.links]
+    upward = [(link.to_node, link.from_node) for link in reversed(network.links)]
+    for node, neighbor in (*downward, *upward, *downward):
+        if node in places:
+            places.setdefault(neighbor, places[node])
+    nodes = (*network.sources, *(link.to_node for link in network.links))
     return pd.DataFrame([(node, *places[node]) for node in nodes if node in places], columns=["node", "x", "y"])
 
 
-def _history(network: Feeders, consumers: pd.DataFrame | None, account: Account) -> pd.DataFrame:
-    if consumers is None:
+def _history(network: Feeders, records: pd.DataFrame | None, account: Account) -> pd.DataFrame:
+    """Each feeder's FEC and DEC: the means of its consumers' FIC and DIC."""
+    if records is None:
         return pd.DataFrame(columns=["section", "saifi", "saidi"])
-    head = consumers["node"].map({node: link.name for node, link in network.heads().items()}).rename("section")
-    means = consumers.groupby(head)[["saifi", "saidi"]].mean()
+    head_of_node = {node: head.name for node, head in network.heads().items()}
+    feeder = records["node"].map(head_of_node).rename("section")
+    means = records.groupby(feeder)[["saifi", "saidi"]].mean()
     usable = (means > 0).all(axis="columns")
     account.warnings += naming(
         "1 feeder has no recorded interruptions to calibrate to: {names}. Add a row to history.csv, or the assumed "
@@ -198,14 +228,23 @@ def _history(network: Feeders, consumers: pd.DataFrame | None, account: Account)
         "assumed rates stand as they are.",
         means.index[~usable],
     )
-    return means[usable].reset_index()
+    if usable.any():
+        account.assumed.append(
+            Message(
+                "Overhead lines have {ratio:g} temporary faults for each permanent one, and faults on the feeder cause "
+                "its whole record. Enter other causes in history.csv.",
+                ratio=typical.TEMPORARY_RATIO,
+            )
+        )
+    return means[usable].reset_index().assign(other_saifi=0.0, other_saidi=0.0, assumed="other_saifi, other_saidi")
 
 
-def _summary(network: Feeders, tables: dict[str, pd.DataFrame]) -> list[Message]:
-    sections = tables["sections"]
-    loads = tables["loads"]
+def _summary(network: Feeders, sections: pd.DataFrame, devices: Counter[str]) -> list[Message]:
     heads = network.heads()
-    devices = Counter(device for link in network.links for device in (link.at_a, link.at_b) if device)
+
+    def count(family: str) -> int:
+        return sum(number for device, number in devices.items() if device.endswith(family))
+
     return [
         Message(
             "Feeders: {feeders:,}. Sections: {sections:,}, with a known length of {km:,.1f} km.",
@@ -215,18 +254,23 @@ def _summary(network: Feeders, tables: dict[str, pd.DataFrame]) -> list[Message]
         ),
         Message(
             "Loads: {loads:,}. Customers: {customers:,}, who draw {kw:,.0f} kW.",
-            loads=len(loads),
-            customers=loads["customers"].sum(),
-            kw=loads["average_kw"].sum(),
+            loads=len(network.loads),
+            **amounts(network.loads),
         ),
         Message(
-            "Breakers: {breaker:,}. Reclosers: {recloser:,}. Fuses: {fuse:,}. Switches: {switch:,} manual and "
-            "{remote_switch:,} remote.",
-            **{device: devices[device] for device in DEVICES if device},
+            "Breakers: {breakers:,}. Reclosers: {reclosers:,}. Sectionalizers: {sectionalizers:,}. Fuses: {fuses:,}. "
+            "Switches: {manual:,} manual and {remote:,} remote.",
+            breakers=count("breaker"),
+            reclosers=count("recloser"),
+            sectionalizers=count("sectionalizer"),
+            fuses=devices["fuse"],
+            manual=devices["switch"],
+            remote=devices["remote_switch"],
         ),
         Message(
-            "Ties: {ties:,}, with {within:,} within a feeder.",
+            "Ties: {ties:,}, with {within:,} within a feeder and {remote:,} that close without a crew.",
             ties=len(network.ties),
-            within=sum(heads.get(tie.a) is heads.get(tie.b) for tie in network.ties),
+            within=sum(heads.get(tie.node_a) is heads.get(tie.node_b) for tie in network.ties),
+            remote=sum(tie.remote for tie in network.ties),
         ),
     ]

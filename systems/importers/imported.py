@@ -2,58 +2,43 @@
 
 import json
 import os
-import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
-from ..account import Account as SharedAccount
-from ..errors import Fault, InputError, refuse
+from ..errors import Fault, InputError
 from ..files import replacing
 from ..tables import write_csv
 from ..tables.files import resolve, shown
 
 STUDY = "study.toml"
-
-
-class Account(SharedAccount):
-    """An account that words its own lines. Prefer `systems.account`, whose lines are messages."""
-
-    def leave_out(self, names: Iterable[object], what: str) -> None:
-        """Count what is left out, if anything is. `what` marks its plural: "line{s} out of service"."""
-        if found := list(names):
-            self.left_out.append(f"{listed(found, what)}.")
-
-    def assume(self, names: Iterable[object], what: str) -> None:
-        if found := list(names):
-            self.assumed.append(f"{listed(found, what)}.")
-
-    def warn(self, names: Iterable[object], what: str, cure: str) -> None:
-        if found := list(names):
-            self.warnings.append(f"{listed(found, what)}. {cure}")
-
-
-def counted(count: int, what: str) -> str:
-    """ "1 bus" or "2 buses", from "bus{es}"."""
-    return f"{count:,} " + re.sub(r"\{(\w+)\}", "" if count == 1 else r"\1", what)
-
-
-def listed(names: Sequence[object], what: str) -> str:
-    return f"{counted(len(names), what)}: {', '.join(map(str, names[:4]))}{' and others' if len(names) > 4 else ''}"
+_LINE_WIDTH = 100
+_DIGITS = 12  # significant ones, in the tables
 
 
 @dataclass(frozen=True, eq=False)
 class Imported:
-    """A network in relplan's own terms. Nothing is on disk until `write`."""
+    """A network in relplan's own terms. Nothing is on disk until `write`.
+
+    Attributes:
+        source: The name of the file that it came from.
+        question: "devices" or "adequacy".
+        tables: The study's tables by name, which you may change before they are written.
+        settings: The study's sections, as commented TOML.
+        read: Sentences that count what was read.
+        assumed: Sentences on what the file did not say, and took a typical value.
+        left_out: Sentences on what the file holds and the study does not.
+        warnings: Sentences on what may make the figures wrong, each with its cure.
+    """
 
     source: str
     question: str
     tables: dict[str, pd.DataFrame] = field(repr=False)
-    settings: str = field(repr=False)  # the study's sections, as commented TOML
+    settings: str = field(repr=False)
     read: list[str]
     assumed: list[str]
     left_out: list[str]
@@ -76,21 +61,33 @@ class Imported:
         return f'{comment}\n\nformat = 1\ntitle = {title}\nquestion = "{self.question}"\n\n{self.settings}'
 
     def write(self, folder: str | Path, *, force: bool = False) -> Path:
-        """Write `study.toml` and the tables in `folder`, all or none. Gives the study's path."""
+        """Write `study.toml` and the tables as CSV files, all or none.
+
+        Args:
+            folder: Where to write. It is made if it is missing.
+            force: Whether to replace files of the same names.
+
+        Returns:
+            The path of the study file.
+
+        Raises:
+            InputError: If a file is already there, or cannot be written.
+        """
         folder = Path(folder)
         files = {f"{name}.csv": table for name, table in self.tables.items()}
         if not force:
-            taken = [name for name in (STUDY, *files) if os.path.lexists(folder / name)]
-            cure = "Choose another folder, or replace it with --force."
-            refuse(Fault(f"is already there. {cure}", shown(folder / name)) for name in taken[:1])
-        new = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
+            for name in (STUDY, *files):
+                if os.path.lexists(folder / name):
+                    cure = "Choose another folder, or replace it with --force."
+                    raise InputError(Fault(f"is already there. {cure}", shown(folder / name)))
+        new_folders = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
         try:
             with replacing(folder, last=STUDY) as draft:
                 for name, table in files.items():
                     write_csv(table, draft / name)
                 (draft / STUDY).write_text(self.study, encoding="utf-8")
         except BaseException:
-            for path in new:
+            for path in new_folders:
                 with suppress(OSError):
                     path.rmdir()
             raise
@@ -98,7 +95,8 @@ class Imported:
 
 
 def _paragraphs(sentences: dict[str, list[str]]) -> list[str]:
-    wrapper = textwrap.TextWrapper(100, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False)
+    """A list of sentences under each heading that has any."""
+    wrapper = textwrap.TextWrapper(_LINE_WIDTH, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False)
     return [
         "\n".join([f"{heading}:", *(wrapper.fill(_printable(sentence)) for sentence in said)])
         for heading, said in sentences.items()
@@ -107,10 +105,12 @@ def _paragraphs(sentences: dict[str, list[str]]) -> list[str]:
 
 
 def _printable(text: str) -> str:
+    """Without control characters, so that a name from a file cannot break out of a comment."""
     return "".join(letter if letter.isprintable() else "?" for letter in text)
 
 
 def existing(path: str | Path) -> Path:
+    """The file or folder that a user named, in any letter case and with either slash."""
     if found := resolve(path, Path()):
         return found
     raise InputError(Fault("was not found. Check the path.", str(path)))
@@ -118,9 +118,10 @@ def existing(path: str | Path) -> Path:
 
 def distinct(names: Iterable[str]) -> list[str]:
     """The names, with a number after each that was already taken."""
-    taken: dict[str, int] = {}
-    for name in names:
-        unique = name = name.strip() or "unnamed"
+    taken: dict[str, int] = {}  # each name, and the last number that was put after it
+    for given in names:
+        name = given.strip() or "unnamed"
+        unique = name
         while unique in taken:
             taken[name] += 1
             unique = f"{name} ({taken[name]})"
@@ -131,4 +132,6 @@ def distinct(names: Iterable[str]) -> list[str]:
 def rounded(table: pd.DataFrame) -> pd.DataFrame:
     """Without the noise that arithmetic leaves in the last digits."""
     numbers = table.select_dtypes("float")
-    return table.assign(**{name: [float(f"{value:.12g}") for value in numbers[name].tolist()] for name in numbers})
+    return table.assign(
+        **{name: [float(f"{value:.{_DIGITS}g}") for value in numbers[name].tolist()] for name in numbers}
+    )

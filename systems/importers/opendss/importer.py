@@ -1,219 +1,279 @@
-"""OpenDSS scripts, read as its own RelCalc reads them."""
+"""An OpenDSS circuit as feeders, with the failures that its own `RelCalc` gives them."""
 
-import json
-from collections.abc import Iterator
-from math import isnan, nan
+from collections import defaultdict
+from math import isnan
 from pathlib import Path
-from typing import Any
 
-from ...errors import Fault, InputError
-from ...tables.files import shown
-from ..devices import OVERHEAD_FAULTS_PER_KM, as_devices, check_rate
-from ..feeders import Feeders, Link, Load, Tie, make_radial, strongest
-from ..imported import Account, Imported, counted, existing
-from .script import Script, engine
-
-_KM = {"mi": 1.609344, "kft": 0.3048, "km": 1.0, "m": 1e-3, "ft": 3.048e-4, "in": 2.54e-5, "cm": 1e-5, "mm": 1e-6}
-_UNITS = ("none", *_KM)  # in the order in which OpenDSS numbers them
-_DEVICES = {"swtcontrol": "switch", "fuse": "fuse", "relay": "breaker", "recloser": "recloser"}
-_RESHAPING = {"remove", "reduce", "reconductor", "rephase", "allocateloads", "estimate", "makeposseq", "disconnect"}
-_ABSURD_PER_KM = 3  # faults a year, several times those of the worst real lines
+from ...account import Account, naming
+from ...messages import Message
+from ..devices import as_devices
+from ..feeders import Feeders, Link, Load, Tie, amounts, strongest
+from ..imported import Imported, existing
+from ..radial import make_radial
+from ..typical import check_rate
+from . import remarks
+from .circuit import Branch, Circuit, Control
+from .engine import compile_script
+from .files import Places, read_places
+from .low_voltage import fuse_transformers, mark_low_voltage, warn_of_unfused
 
 
 def from_opendss(path: str | Path, *, faults_per_km: float | None = None, transformer_fuses: bool = False) -> Imported:
-    """Import an OpenDSS script as a `devices` study. `faults_per_km` sets the lines' rates from their lengths."""
-    path, account = existing(path), Account()
+    """Import an OpenDSS script as a `devices` study.
+
+    Args:
+        path: The master file, which has or leads to `New Circuit`.
+        faults_per_km: Permanent faults a year on each km, in place of the script's rates, for every line whose unit of
+            length is known.
+        transformer_fuses: Whether to give a fuse to each service transformer that has none.
+
+    Returns:
+        The tables, the study, and the account of what was read, assumed and left out.
+
+    Raises:
+        InputError: If the script is missing, or OpenDSS refuses it or crashes on it.
+    """
+    path = existing(path)
     check_rate(faults_per_km)
-    with engine() as dss:
-        script = Script(dss)
-        script.follow(path)
-        if not dss.Basic.NumCircuits():
-            raise InputError(Fault("defines no circuit. Import the master file, with `New Circuit`.", shown(path)))
-        network = Feeders(loads=_loads(dss, account), places=_places(script, path, account))
-        network.sources = [_buses(dss)[0] for _ in _each(dss, "vsource") if dss.CktElement.Enabled()]
-        elements = _connect(script, network, faults_per_km, account)
-        metered = [
-            dss.Properties.Value("element").lower() for _ in _each(dss, "energymeter") if dss.CktElement.Enabled()
-        ]
-        for kind in ("generator", "pvsystem", "storage"):
-            account.leave_out(_each(dss, kind), f"{kind} element{{s}}, which supply nothing during a fault")
+    account = Account()
+    circuit = compile_script(path)
+    breakers_reclose = any(control.kind == "relay" and control.recloses for control in circuit.controls)
+
+    network = Feeders(sources=list(circuit.source_kv))
+    network.loads = _loads(circuit, account)
+    network.places = _places(circuit, path, account)
+    stars = _add_branches(network, circuit, faults_per_km, breakers_reclose, account)
     make_radial(network, account)
-    _start_at_meters(network, {elements[name] for name in metered if name in elements}, account)
+    _place_three_winding_transformers(network, stars)
     for link in network.links:
         link.kind = "main" if link.phases >= 3 else "lateral"
-    _account_for_rates(network.links, faults_per_km, account)
-    account.leave_out(sorted(script.skipped), "command{s} not needed for the network, and not run")
-    cure = "If they matter, run the script in OpenDSS, `Save Circuit`, and import what that writes."
-    account.warn(sorted(_RESHAPING & set(script.skipped)), "command{s} that would change the circuit, not run", cure)
-    return as_devices(network, path.name, account)
+    service_transformers = mark_low_voltage(network, circuit)
+    _start_at_meters(network, circuit, account)
+    if transformer_fuses:
+        fuse_transformers(network, service_transformers, account)
+    else:
+        warn_of_unfused(network, service_transformers, account)
+
+    remarks.on_rates(network, circuit, faults_per_km, account)
+    remarks.on_protection(network, circuit, account)
+    remarks.on_loads(circuit, account)
+    remarks.on_the_rest(circuit, account)
+    rules = _rules(network, circuit, breakers_reclose)
+    return as_devices(network, path.name, account, transformer_fuses=transformer_fuses, rules=rules)
 
 
-def _each(dss: Any, kind: str) -> Iterator[str]:
-    """Make each element of a class active in turn. Unlike `Lines.Next`, this does not skip the disabled ones."""
-    dss.Basic.SetActiveClass(kind)
-    own = {"line": dss.Lines, "load": dss.Loads}.get(kind)
-    for number, name in enumerate(dss.ActiveClass.AllNames() if dss.ActiveClass.Count() else (), 1):
-        if own is None:
-            dss.Circuit.SetActiveElement(f"{kind}.{name}")
-        else:  # by number, since a search by name grows with the circuit
-            own.Idx(number)
-        yield name
-
-
-def _buses(dss: Any) -> list[str]:
-    return [bus.partition(".")[0].lower() for bus in dss.CktElement.BusNames()]
-
-
-def _given(dss: Any) -> set[str]:
-    """The properties that the script set on the active element."""
-    return {key.lower() for key in json.loads(dss.Element.ToJSON(), strict=False)}
-
-
-def _is_open(dss: Any) -> bool:
-    element = dss.CktElement
-    phases = range(1, element.NumPhases() + 1)
-    return not element.Enabled() or any(all(element.IsOpen(end, phase) for phase in phases) for end in (1, 2))
-
-
-def _connect(script: Script, network: Feeders, faults_per_km: float | None, account: Account) -> dict[str, frozenset]:
-    """Add the links and ties. Gives the two buses of each element."""
-    dss = script.dss
-    devices, held_open = _protection(dss)
-    elements, idle, unswitched = {}, [], []
-    for kind in ("line", "transformer", "autotrans", "reactor", "capacitor"):
-        for name in _each(dss, kind):
-            element = f"{kind}.{name}"
-            first, *others = dict.fromkeys(_buses(dss))
-            if not others:  # a shunt
-                continue
-            is_open = element in held_open or _is_open(dss)
-            link = _line(script, name, faults_per_km) if kind == "line" else _series_element(dss, element)
-            link.a, link.b, link.device = first, others[0], strongest(link.device, devices.get(element, ""))
-            elements[element] = frozenset((link.a, link.b))
-            if not is_open:
-                network.links += [link, *(Link(link.name, first, bus, phases=link.phases) for bus in others[1:])]
-            elif kind == "line":
-                network.ties.append(Tie(name, link.a, link.b))
-                unswitched += [] if link.device else [name]
-            else:
-                idle.append(element)
-    account.assume(unswitched, "open or disabled line{s} taken as a tie, though no switch is declared")
-    account.leave_out(idle, "open or disabled series element{s}")
-    return elements
-
-
-def _protection(dss: Any) -> tuple[dict[str, str], set[str]]:
-    """The device on each element, and the elements that one holds open."""
-    devices, held_open = {}, set()
-    for kind, device in _DEVICES.items():
-        for _ in _each(dss, kind):
-            if dss.CktElement.Enabled():
-                element = dss.Properties.Value("switchedobj").lower()
-                devices[element] = device
-                if "open" in (state := dss.Properties.Value("state").lower()) and "close" not in state:
-                    held_open.add(element)
-    return devices, held_open
-
-
-def _line(script: Script, name: str, faults_per_km: float | None) -> Link:
-    dss = script.dss
-    link = Link(name, "", "", phases=dss.CktElement.NumPhases(), repair_hours=dss.PDElements.RepairTime())
-    given, rate = _given(dss), dss.PDElements.FaultRate() * dss.PDElements.PctPermanent() / 100
-    length, units = dss.Lines.Length(), _UNITS[dss.Lines.Units()]
-    units = script.units.get(name, units) if units == "none" else units
-    if units == "none" and (code := dss.Lines.LineCode()):
-        dss.LineCodes.Name(code)
-        units = _UNITS[dss.LineCodes.Units()]
-    link.device = "switch" if dss.Lines.IsSwitch() else ""
-    link.length_km = length * _KM.get(units, 0 if link.device else nan)
-    from_length = faults_per_km is not None and not isnan(link.length_km)
-    link.failure_rate = link.length_km * (faults_per_km or 0) if from_length else rate * length
-    stated = {"failure_rate": from_length or "faultrate" in given, "repair_hours": "repair" in given}
-    link.assumed = ", ".join(column for column, known in stated.items() if not known and link.failure_rate)
-    return link
-
-
-def _series_element(dss: Any, name: str) -> Link:
-    link = Link(name, "", "", phases=dss.CktElement.NumPhases(), length_km=0.0)
-    if "pctperm" in _given(dss):
-        link.failure_rate = dss.PDElements.FaultRate() * dss.PDElements.PctPermanent() / 100
-        link.repair_hours = dss.PDElements.RepairTime()
-    return link
-
-
-def _loads(dss: Any, account: Account) -> list[Load]:
-    loads, idle = [], []
-    scale = dss.Solution.LoadMult()
-    for name in _each(dss, "load"):
-        bus = _buses(dss)[0]
-        if dss.CktElement.Enabled() and dss.Loads.kW() >= 0:
-            loads.append(Load(name, bus, dss.Loads.NumCust(), dss.Loads.kW() * scale, "residential", assumed="sector"))
+def _loads(circuit: Circuit, account: Account) -> list[Load]:
+    served = []
+    disconnected = []
+    negative = []
+    for demand in circuit.loads:
+        load = Load(demand.name, demand.bus, demand.customers, demand.kw, "residential", assumed="sector")
+        if not demand.connected:
+            disconnected.append(load)
+        elif demand.kw < 0:
+            negative.append(load)
         else:
-            idle.append(name)
-    account.leave_out(idle, "disabled or negative load{s}")
-    account.assumed.append(
-        "Every load is residential, and draws its kW all year. If that is its peak, scale average_kw in loads.csv."
+            served.append(load)
+    account.left_out += naming(
+        "1 disabled or open load, of {kw:,.1f} kW: {names}.",
+        "{count:,} disabled or open loads, of {kw:,.1f} kW: {names}.",
+        (load.name for load in disconnected),
+        kw=amounts(disconnected)["kw"],
     )
-    if len(loads) > 1 and all(load.customers == 1 for load in loads):
-        account.assumed.append("Each load is one customer, since none gives NumCust.")
-    return loads
+    account.warnings += naming(
+        "1 negative load, of {kw:,.1f} kW, is taken for generation and left out: {names}. If it has customers, add "
+        "them to loads.csv.",
+        "{count:,} negative loads, of {kw:,.1f} kW, are taken for generation and left out: {names}. If they have "
+        "customers, add them to loads.csv.",
+        (load.name for load in negative),
+        kw=amounts(negative)["kw"],
+    )
+    return served
 
 
-def _places(script: Script, path: Path, account: Account) -> dict[str, tuple[float, float]]:
-    account.leave_out(script.missing, "missing file{s} of coordinates")
+def _places(circuit: Circuit, path: Path, account: Account) -> Places:
+    account.left_out += naming(
+        "1 missing file of coordinates: {names}.",
+        "{count:,} missing files of coordinates: {names}.",
+        circuit.missing_places,
+    )
     beside = [file for file in path.parent.glob("*") if file.stem.lower() == "buscoords" and file.is_file()]
-    if not script.places and len(beside) == 1:
-        script.read_places(beside[0])
-        account.assumed.append(f"The coordinates are those of {beside[0].name}, which lies beside the script.")
-    return script.places
+    if circuit.places or len(beside) != 1:
+        return circuit.places
+    account.assumed.append(
+        Message("The coordinates are those of {file}, which lies beside the script.", file=beside[0].name)
+    )
+    return read_places(beside[0])
 
 
-def _start_at_meters(network: Feeders, metered: set[frozenset], account: Account) -> None:
+def _device(control: Control, breakers_reclose: bool) -> str:
+    """A relay is a breaker. Only in a circuit with both kinds of relay do those with one shot need another name."""
+    if control.kind == "relay":
+        return "breaker" if control.recloses == breakers_reclose else "one_shot_breaker"
+    if control.kind == "recloser":
+        return "recloser" if control.recloses else "one_shot_recloser"
+    return "fuse" if control.kind == "fuse" else "switch"
+
+
+def _add_branches(
+    network: Feeders, circuit: Circuit, faults_per_km: float | None, breakers_reclose: bool, account: Account
+) -> dict[str, Link]:
+    """Add the links and ties.
+
+    A transformer that joins three or more buses is a link from each of them to a node of its own, its star point.
+    The result holds its rate and its device by that node, until it is known which winding feeds it.
+    """
+    devices: dict[str, str] = defaultdict(str)
+    for control in circuit.controls:
+        devices[control.element] = strongest(devices[control.element], _device(control, breakers_reclose))
+    stars = {}
+    unswitched = []
+    idle = []
+    for branch in circuit.branches:
+        link = _line(branch, faults_per_km) if branch.kind == "line" else _series_element(branch)
+        link.device = strongest(link.device, devices[branch.full_name])
+        buses = branch.closed_buses
+        if len(buses) == 2:
+            link.from_node, link.to_node = buses
+            network.links.append(link)
+        elif len(buses) > 2:
+            stars[branch.full_name] = link
+            for bus in buses:
+                winding = Link(f"{link.name} to {bus}", branch.full_name, bus, length_km=0.0, phases=link.phases)
+                network.links.append(winding)
+        elif branch.kind == "line":
+            network.ties.append(Tie(link.name, branch.terminals[0].bus, branch.terminals[1].bus))
+            if not link.device:
+                unswitched.append(link)
+        else:
+            idle.append(link.name)
+    account.assumed += naming(
+        "1 open or disabled line is a tie, though no switch is declared: {names}. Its {faults:,.3f} faults a year "
+        "interrupt nobody.",
+        "{count:,} open or disabled lines are ties, though no switch is declared: {names}. Their {faults:,.3f} faults "
+        "a year interrupt nobody.",
+        (link.name for link in unswitched),
+        faults=sum(link.failure_rate for link in unswitched),
+    )
+    account.left_out += naming(
+        "1 open or disabled series element: {names}.", "{count:,} open or disabled series elements: {names}.", idle
+    )
+    return stars
+
+
+def _line(line: Branch, faults_per_km: float | None) -> Link:
+    """As in `RelCalc`, permanent faults a year = faultrate × pctperm / 100 × the length in the line's own unit."""
+    link = Link(line.name, "", "", repair_hours=line.repair_hours, length_km=line.length_km, phases=line.phases)
+    link.device = "switch" if line.is_switch else ""
+    assumed = []
+    if faults_per_km is not None and not isnan(line.length_km):
+        link.failure_rate = faults_per_km * line.length_km
+    else:
+        link.failure_rate = line.faultrate * line.pctperm / 100 * line.length
+        if "faultrate" not in line.given:
+            assumed.append("failure_rate")
+    if "repair" not in line.given:
+        assumed.append("repair_hours")
+    link.assumed = ", ".join(assumed) if link.failure_rate else ""
+    return link
+
+
+def _series_element(branch: Branch) -> Link:
+    """A transformer, reactor or capacitor. The engine's default rates for these were never meant, and are not used."""
+    link = Link(branch.full_name, "", "", length_km=0.0, phases=branch.phases, overhead=False)
+    if branch.given & {"faultrate", "pctperm"}:
+        link.failure_rate = branch.faultrate * branch.pctperm / 100
+        link.repair_hours = branch.repair_hours
+    return link
+
+
+def _place_three_winding_transformers(network: Feeders, stars: dict[str, Link]) -> None:
+    """The winding that feeds a star point stands for the transformer, so that its device covers all the others."""
+    for number, winding in enumerate(network.links):
+        if transformer := stars.get(winding.to_node):
+            transformer.from_node = winding.from_node
+            transformer.to_node = winding.to_node
+            network.links[number] = transformer
+
+
+def _start_at_meters(network: Feeders, circuit: Circuit, account: Account) -> None:
     """Keep what lies below a meter. A tie to the rest of the circuit is a tie to a source."""
-    fed = network.nodes
-    inside, heads = set(), []
-    for link in network.links:
-        if link.a not in inside and frozenset((link.a, link.b)) in metered:
-            heads.append(link)
-            inside.add(link.b)
-        elif link.a in inside:
-            inside.add(link.b)
-    if not heads:
+    buses = {branch.full_name: branch.closed_buses for branch in circuit.branches}
+    feeding = {link.to_node: link for link in network.links}
+    metered = set()  # the nodes that a metered element feeds
+    idle = []
+    for meter in circuit.meters:
+        ends = {*buses.get(meter.element, ()), meter.element}  # with the star point, if it has one
+        fed = {node for node in ends if node in feeding and feeding[node].from_node in ends}
+        metered |= fed
+        if not fed:
+            idle.append(meter.name)
+    account.warnings += naming(
+        "1 meter is on no closed element that a source feeds, and starts no feeder: {names}. Check its element.",
+        "{count:,} meters are on no closed element that a source feeds, and start no feeder: {names}. Check their "
+        "elements.",
+        idle,
+    )
+    if not metered:
         return
-    outside = fed - inside
-    account.leave_out((link.name for link in network.links if link.b in outside), "element{s} below no meter")
-    account.leave_out((load.name for load in network.loads if load.node in outside), "load{s} below no meter")
-    account.leave_out((tie.name for tie in network.ties if {tie.a, tie.b} <= outside), "tie{s} below no meter")
-    network.links = [link for link in network.links if link.b in inside]
+
+    inside: set[str] = set()
+    sources = []
+    for link in network.links:
+        if link.from_node in inside:
+            inside.add(link.to_node)
+        elif link.to_node in metered:
+            inside.add(link.to_node)
+            sources.append(link.from_node)
+    outside = network.nodes - inside
+    _leave_out(network, outside, account)
+    backups = [node for tie in network.ties for node in (tie.node_a, tie.node_b) if node in outside]
+    account.assumed += naming(
+        "1 bus beyond a tie and below no meter is taken as a source that never fails: {names}.",
+        "{count:,} buses beyond a tie and below no meter are taken as sources that never fail: {names}.",
+        backups,
+    )
+    network.sources = [*sources, *backups]
+
+
+def _leave_out(network: Feeders, outside: set[str], account: Account) -> None:
+    links = [link for link in network.links if link.to_node in outside]
+    account.left_out += naming(
+        "1 element below no meter, with {faults:,.3f} faults a year: {names}.",
+        "{count:,} elements below no meter, with {faults:,.3f} faults a year: {names}.",
+        (link.name for link in links),
+        faults=sum(link.failure_rate for link in links),
+    )
+    loads = [load for load in network.loads if load.node in outside]
+    account.left_out += naming(
+        "1 load below no meter: {names}. Its customers number {customers:,}, and draw {kw:,.1f} kW.",
+        "{count:,} loads below no meter: {names}. Their customers number {customers:,}, and draw {kw:,.1f} kW.",
+        (load.name for load in loads),
+        **amounts(loads),
+    )
+    account.left_out += naming(
+        "1 tie below no meter: {names}.",
+        "{count:,} ties below no meter: {names}.",
+        (tie.name for tie in network.ties if tie.ends <= outside),
+    )
+    network.links = [link for link in network.links if link.to_node not in outside]
     network.loads = [load for load in network.loads if load.node not in outside]
-    network.ties = [tie for tie in network.ties if not {tie.a, tie.b} <= outside]
-    backups = [node for tie in network.ties for node in (tie.a, tie.b) if node in outside]
-    account.assume(backups, "bus{es} beyond a tie and below no meter, taken as a source that never fails")
-    network.sources = [*(link.a for link in heads), *backups]
+    network.ties = [tie for tie in network.ties if not tie.ends <= outside]
 
 
-def _account_for_rates(links: list[Link], faults_per_km: float | None, account: Account) -> None:
-    unmeasured = [link.name for link in links if isnan(link.length_km)]
-    if faults_per_km is not None:
-        account.assumed.append(f"Lines have {faults_per_km:g} permanent faults a year on each km, as was asked.")
-        cure = "They keep the script's rate. Give them units=, or edit sections.csv."
-        account.warn(unmeasured, "line{s} with no unit of length, to which --faults-per-km cannot apply", cure)
-    if count := sum("failure_rate" in link.assumed for link in links):
-        default = "OpenDSS's default rate: 0.1 faults a year on each unit of length, 20% of them permanent"
-        account.assumed.append(f"{counted(count, 'line{s}')} with {default}.")
-    if count := sum("repair_hours" in link.assumed for link in links):
-        account.assumed.append(f"{counted(count, 'line{s}')} with OpenDSS's default repair time of 3 hours.")
-    instant = [link.name for link in links if link.failure_rate and not link.repair_hours]
-    account.warn(instant, "element{s} with faults but no repair time", "Set repair_hours in sections.csv.")
-    if not any(link.failure_rate for link in links if link.name.startswith("transformer.")):
-        account.assumed.append("Transformers never fail, since none has a pctperm.")
-    limits = [1.0 if isnan(link.length_km) else _ABSURD_PER_KM * link.length_km or nan for link in links]
-    absurd = sum(link.failure_rate for link, most in zip(links, limits, strict=True) if link.failure_rate > most)
-    total = sum(link.failure_rate for link in links)
-    if absurd > total / 10 and faults_per_km is None:
-        km = sum(link.length_km for link in links if not isnan(link.length_km))
-        account.warnings.append(
-            f"The lines fail {total:,.0f} times a year{f' on {km:,.1f} km' if km else ''}, which is absurd. OpenDSS's "
-            "rates are for each unit of length, be it a mile or a foot. Import again with "
-            f"--faults-per-km {OVERHEAD_FAULTS_PER_KM}, or your own figure, to set them from the true lengths."
-        )
+def _rules(network: Feeders, circuit: Circuit, breakers_reclose: bool) -> list[str]:
+    """The study's lines on reclosing. Those that would part it from `RelCalc` are comments."""
+    rules = []
+    if breakers_reclose:
+        rules.append("devices.breaker.recloses = true  # the relays have reclosing shots, as they do by default")
+    pctperm = {branch.name: branch.pctperm for branch in circuit.branches if branch.kind == "line"}
+    lines = [link for link in network.links if link.overhead and link.failure_rate > 0 and pctperm.get(link.name)]
+    permanent = sum(line.failure_rate for line in lines)
+    temporary = sum(line.failure_rate * (100 / pctperm[line.name] - 1) for line in lines)
+    if temporary > 0:
+        rules += [
+            "# RelCalc counts permanent faults only. For the temporary ones too, as many as pctperm implies:",
+            f"# temporary_ratio = {temporary / permanent:.4g}",
+            "# devices.fuse.defers = true     # where fast shots save the fuses",
+        ]
+    return rules

@@ -5,241 +5,166 @@ followed here, and the engine is handed, one by one, the commands that define li
 """
 
 import re
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
-from ...errors import Fault, InputError, missing_extra
-from ...tables import decode
-from ...tables.files import read_bytes, resolve, shown
-from ...tables.sheet import MOST_MEGABYTES
+from ...errors import Fault, InputError
+from ...tables.files import shown
+from .files import Places, find, read_places
+from .objects import WHOLE, Objects
+from .syntax import decimal_commas, first_parameter, named_parameters, parameters, script_lines, spelled_out
 
-# Objects of the other classes are made without their properties, so that references to them still hold.
-_NETWORK = {
-    *("vsource", "line", "transformer", "autotrans", "reactor", "capacitor", "load"),
-    *("linecode", "xfmrcode", "linegeometry", "linespacing", "wiredata", "cndata", "tsdata"),
-    *("relay", "recloser", "fuse", "swtcontrol", "energymeter"),
-}
-_QUOTED = r""""[^"]*"?|'[^']*'?|\([^)]*\)?|\[[^\]]*\]?|\{[^}]*\}?"""
-_WORD = rf"(?:{_QUOTED}|(?:[^\s,=!/]|/(?!/))+)"
-_PARAMETER = re.compile(rf"[\s,]*(?:(?P<key>{_WORD})\s*=\s*)?(?P<value>{_WORD})")
-_UNITS = re.compile(r"^[^!]*?\bunits?\s*=\s*[\"'(]?([a-z]+)", re.IGNORECASE)
 _DEEPEST = 50  # files within files
+_LONGEST_QUOTE = 300  # characters of the engine's own message
+_ENGINE_OPTIONS = ("allocationfactors", "cfactors", "loadmult", "year", "%growth", "controlmode", "cktmodel")
 
 
-@contextmanager
-def engine() -> Iterator[Any]:
-    """An OpenDSS of our own, with editors and shell commands off, that can write only in a scratch folder."""
-    try:
-        from opendssdirect import dss as shared
-    except ImportError:
-        raise missing_extra("opendss", "Importing an OpenDSS script") from None
-    with ExitStack() as stack:
-        for name in ("AllowEditor", "AllowDOScmd", "AllowChangeDir"):  # these hold for the whole process
-            switch = getattr(shared.Basic, name)
-            stack.callback(switch, switch())
-            switch(False)
-        dss = shared.NewContext()
-        dss.Basic.DataPath(stack.enter_context(TemporaryDirectory()))
-        stack.callback(dss.Basic.ClearAll)
-        yield dss
-
-
-def _parameters(text: str) -> Iterator[tuple[str, str, int]]:
-    """Each parameter's name, its value, and where it ends, up to a comment."""
-    end = 0
-    while found := _PARAMETER.match(text, end):
-        value, end = found["value"], found.end()
-        yield (found["key"] or "").lower(), value[1:].rstrip("\"')]}") if value[0] in "\"'([{" else value, end
-
-
-def _named(text: str, *names: str, by_place: bool = True) -> dict[str, str]:
-    """The values of some parameters, which may be abbreviated, or come first without their names."""
-    found = {}
-    for place, (key, value, _) in enumerate(_parameters(text)):
-        matching = [name for name in names if name.startswith(key)] if key else names[place:] if by_place else ()
-        if matching:
-            found[matching[0]] = value.replace('"', "")
-    return found
-
-
-def _lines(path: Path) -> Iterator[tuple[int, str]]:
-    commented = False
-    for number, line in enumerate(decode(read_bytes(path, MOST_MEGABYTES), shown(path)).split("\n"), 1):
-        line = line.strip()
-        if commented or line.startswith("/*"):
-            commented = "*/" not in line
-        elif line:
-            yield number, line
+def engine_words(error: Exception) -> str:
+    """What the engine said, as part of a sentence."""
+    return " ".join(str(error.args[-1]).split()).rstrip(".")[:_LONGEST_QUOTE]
 
 
 class Script:
+    """Follows a script's commands, and keeps what the engine is not told.
+
+    Attributes:
+        objects: The circuit's objects, in the engine.
+        places: The buses' coordinates, from `BusCoords`, `LatLongCoords` and `SetBusXY`.
+        geographic_places: Longitudes and latitudes from `GISCoords`, which OpenDSS keeps beside those.
+        skipped: The commands that were not run.
+        missing_places: The files of coordinates that were not found.
+        decimal_commas: The values that seem to have one, each with its place.
+    """
+
     def __init__(self, dss: Any) -> None:
         self.dss = dss
-        self.places: dict[str, tuple[float, float]] = {}
-        self.units: dict[str, str] = {}  # by line. OpenDSS forgets them when an impedance follows.
-        self.skipped: Counter[str] = Counter()
-        self.missing: list[str] = []  # files of coordinates
+        self.objects = Objects(dss, self._find)
+        self.places: Places = {}
+        self.geographic_places: Places = {}
+        self.skipped: set[str] = set()
+        self.missing_places: list[str] = []
+        self.decimal_commas: list[str] = []
         self._commands = [dss.Executive.Command(n + 1).lower() for n in range(dss.Executive.NumCommands())]
+        self._options = [dss.Executive.Option(n + 1).lower() for n in range(dss.Executive.NumOptions())]
         self._folder = Path()
-        self._open: list[Path] = []
-        self._active = ("", "")
-        self._made: set[tuple[str, str]] = set()
-        self._at_hand = ("", "")  # the engine's own active object, which it need not look up
+        self._open_files: list[Path] = []
 
     def follow(self, path: Path, stay: bool = False) -> None:
         """Take in a file. `Compile` stays in its folder afterwards, and `Redirect` comes back."""
         from opendssdirect import DSSException
 
-        if path.resolve() in self._open or len(self._open) > _DEEPEST:
+        if path.resolve() in self._open_files or len(self._open_files) > _DEEPEST:
             raise InputError(f"leads back to {path.name}, without end. Take this line out.")
-        before, self._folder = self._folder, path.parent
-        self._open.append(path.resolve())
-        for number, line in _lines(path):
+        folder_before = self._folder
+        self._folder = path.parent
+        self._open_files.append(path.resolve())
+        for number, line in script_lines(path):
+            self.decimal_commas += [f"{value} ({path.name}:{number})" for value in decimal_commas(line)]
             try:
                 self._obey(line)
             except DSSException as error:
-                said = " ".join(str(error.args[-1]).split()).rstrip(".")[:300]
-                message = f"OpenDSS refuses it: {said}. Correct the script, which may be cut short."
+                message = f"OpenDSS refuses it: {engine_words(error)}. Correct the script, which may be cut short."
                 raise InputError(Fault(message, shown(path), key=f"line {number}")) from None
             except InputError as error:
-                fault = error.faults[0]
-                raise error if fault.file else InputError(Fault(fault.message, shown(path), f"line {number}")) from None
-        self._open.pop()
-        self._folder = path.parent if stay else before
+                if error.faults[0].file:  # from a file that this one names
+                    raise
+                raise InputError(Fault(error.faults[0].message, shown(path), key=f"line {number}")) from None
+        self._open_files.pop()
+        self._folder = path.parent if stay else folder_before
 
     def _obey(self, line: str) -> None:
-        key, word, end = next(_parameters(line), ("", "", 0))
+        first = first_parameter(line)
         if line.startswith("~"):
-            self._edit(line[1:])
-        elif key:  # Line.a.length=2, or a property of the active object
-            target, dot, _ = key.rpartition(".")
+            self.objects.edit(line[1:])
+        elif first.key:  # Line.a.length=2, or a property of the active object
+            target, dot, _ = first.key.rpartition(".")
             if dot:
-                self._select(target)
-            self._edit(line[len(target) + len(dot) :])
-        elif word:
-            self._command(self._spelled_out(word.lower()), line[end:])
+                self.objects.select(self._expanded(target))
+            self.objects.edit(line[len(target) + len(dot) :])
+        elif first.value:
+            command = spelled_out(first.value.lower(), self._commands)
+            if command is None:
+                word = first.value.lower()[:40]
+                raise InputError(f"has {word!r}, which is not an OpenDSS command. Check that this is a whole script.")
+            self._run(command, line[first.end :])
 
-    def _spelled_out(self, word: str) -> str:
-        if word in self._commands:
-            return word
-        for command in self._commands:
-            if command.startswith(word):
-                return command
-        raise InputError(f"has {word[:40]!r}, which is not an OpenDSS command. Check that this is a whole script.")
-
-    def _command(self, command: str, rest: str) -> None:
-        _, first, end = next(_parameters(rest), ("", "", 0))
+    def _run(self, command: str, arguments: str) -> None:
+        first = first_parameter(arguments)
+        properties = arguments[first.end :]
         match command:
             case "new":
-                self._new(first, rest[end:])
-            case "edit" | "select":
-                self._select(first)
-                self._edit(rest[end:] if command == "edit" else "")
+                self.objects.new(self._expanded(first.value), properties)
+            case "edit":
+                self.objects.select(self._expanded(first.value))
+                self.objects.edit(properties)
+            case "select":
+                self.objects.select(self._expanded(first.value))
             case "more" | "m":
-                self._edit(rest)
+                self.objects.edit(arguments)
             case "batchedit":
-                self._select(first)
-                self._active = (self._active[0], first.partition(".")[2])  # a pattern, in which \D is not \d
-                self._edit(rest[end:], "batchedit")
+                self.objects.batch_edit(self._expanded(first.value), properties)
             case "open" | "close" | "enable" | "disable":
-                self._select(first)
-                if self._active[0] in _NETWORK:
-                    self._send(f"{command} {rest}")
+                self.objects.select(self._expanded(first.value))
+                if self.objects.kind in WHOLE:
+                    self.objects.send(f"{command} {arguments}")
+                elif command in ("enable", "disable"):
+                    name = ".*" if self.objects.name == "*" else f"^{re.escape(self.objects.name)}$"
+                    self.objects.batch_edit(f"{self.objects.kind}.{name}", f"enabled={command == 'enable'}")
             case "clear" | "clearall":
-                self._send("clear")
-                self._made.clear()
+                self.objects.clear()
+                self.places.clear()
+                self.geographic_places.clear()
             case "var":
-                self._send(f"var {rest}")
+                self.objects.send(f"var {arguments}")
             case "redirect" | "compile":
-                if not (path := self._find(first) or self._find(f"{first}.dss")):
-                    raise InputError(f"names {first}, which was not found. Put it where the script expects it.")
+                path = self._find(first.value) or self._find(f"{first.value}.dss")
+                if not path:
+                    raise InputError(f"names {first.value}, which was not found. Put it where the script expects it.")
                 self.follow(path, stay=command == "compile")
-            case "buscoords" | "latlongcoords":
-                if path := self._find(first):
-                    self.read_places(path, latitude_first=command == "latlongcoords")
-                else:
-                    self.missing.append(first)
+            case "buscoords" | "latlongcoords" | "giscoords":
+                self._read_places(command, first.value)
             case "setbusxy":
-                self._place(**{"bus": "", "x": "", "y": ""} | _named(rest, "bus", "x", "y"))
+                given = {each.key: each.value for each in named_parameters(arguments, ("bus", "x", "y"))}
+                with suppress(KeyError, ValueError):
+                    self.places[given["bus"].lower()] = (float(given["x"]), float(given["y"]))
             case "cd":
-                self._folder = self._find(first) or self._folder
+                self._folder = self._find(first.value) or self._folder
             case "set":
-                self._set(rest)
+                self._set(arguments)
+            case "solve":  # which takes the options of Set
+                self._set(arguments)
+                self.objects.operate_switches()
+                self.skipped.add(command)
             case _:
-                self.skipped[command] += 1
-
-    def _select(self, target: str) -> None:
-        kind, dot, name = self._expanded(target).lower().partition(".")
-        self._active = (kind, name) if dot else (self._active[0], kind)
-        if self._active[0] == "circuit":
-            self._active = ("vsource", "source")
-
-    def _new(self, target: str, properties: str) -> None:
-        self._select(target)
-        if self._expanded(target).lower().startswith("circuit."):
-            self._send("new circuit.imported")
-            self._send("set allowduplicates=yes")  # its own search for them grows with the circuit
-            self._made = {self._active}
-        if self._active in self._made:
-            self._edit(properties)
-        elif self._active[0] in _NETWORK:
-            self._edit(properties, "new")
-        else:
-            with suppress(Exception):  # many insist on properties, and newer versions of OpenDSS have more classes
-                self._send(f"new {self._target()}")
-        self._made.add(self._active)
-
-    def _send(self, command: str) -> None:
-        self._at_hand = ("", "")
-        self.dss.Text.Command(command)
-
-    def _target(self) -> str:
-        return '"{}.{}"'.format(*(part.replace('"', "") for part in self._active))
-
-    def _edit(self, properties: str, command: str = "edit") -> None:
-        kind, name = self._active
-        if kind == "energymeter":  # its other properties can write files
-            kept = _named(properties, "element", "terminal") | _named(properties, "enabled", by_place=False)
-            properties = " ".join(f'{key}="{value}"' for key, value in kept.items())
-        if kind == "line" and (units := _UNITS.match(properties)):
-            self.units[name] = units[1].lower()
-        if kind in _NETWORK:
-            more = command == "edit" and self._active == self._at_hand
-            self._send(f"more {properties}" if more else f"{command} {self._target()} {properties}")
-            self._at_hand = ("", "") if command == "batchedit" else self._active
+                self.skipped.add(command)
 
     def _set(self, options: str) -> None:
-        for key, value, _ in _parameters(options):
+        for option in parameters(options):
+            key = option.key and spelled_out(option.key, self._options)
             if key in ("object", "element"):
-                self._select(value)
+                self.objects.select(self._expanded(option.value))
+            elif key in ("class", "type"):
+                self.objects.kind = option.value.lower()
             elif key == "datapath":
-                self._folder = self._find(value) or self._folder
-            elif key in ("allocationfactors", "cfactors", "loadmult") and re.fullmatch(r"[\d.]+", value):
-                self._send(f"set {key}={value}")
+                self._folder = self._find(option.value) or self._folder
+            elif key in _ENGINE_OPTIONS and self.dss.Basic.NumCircuits():
+                self.objects.send(f"set {key}={option.written}")
+
+    def _read_places(self, command: str, name: str) -> None:
+        if path := self._find(name):
+            places = self.geographic_places if command == "giscoords" else self.places
+            places.update(read_places(path, latitude_first=command != "buscoords"))
+        else:
+            self.missing_places.append(name)
 
     def _expanded(self, word: str) -> str:
         """With the value of a script's variable in place of its @name."""
-        if not (variable := re.match(r"@\w+", word)):
+        variable = re.match(r"@\w+", word)
+        if not variable:
             return word
-        self._send(f"var {variable[0]}")
+        self.objects.send(f"var {variable[0]}")
         return self.dss.Text.Result().strip("{}") + word[variable.end() :]
 
     def _find(self, name: str) -> Path | None:
-        """A file that the script names. A path from its author's computer is tried by ever fewer of its last parts."""
-        name = self._expanded(name)
-        parts = re.split(r"[\\/]+", name)
-        tails = ["/".join(parts[n:]) for n in range(1, len(parts))] if re.match(r"[A-Za-z]:|[\\/]", name) else []
-        return next((path for tail in (name, *tails) if tail and (path := resolve(tail, self._folder))), None)
-
-    def read_places(self, path: Path, latitude_first: bool = False) -> None:
-        for _, line in _lines(path):
-            bus, x, y = [*re.findall(r"[^\s,\"']+", line), "", "", ""][:3]
-            self._place(bus, *((y, x) if latitude_first else (x, y)))
-
-    def _place(self, bus: str, x: str, y: str) -> None:
-        with suppress(ValueError):  # a comment or a header
-            self.places[bus.lower()] = float(x), float(y)
+        return find(self._expanded(name), self._folder)

@@ -13,10 +13,12 @@ from ...account import Account, naming
 from ...errors import Fault, InputError
 from ...messages import Message
 from ...tables.sheet import as_text, plain
-from .. import devices as typical
+from .. import typical
 from ..adequacy import Grid, as_adequacy
-from ..feeders import Feeders, Link, Load, Tie, depths, loops, make_radial, mark_laterals, merge_parallel, open_at_end
+from ..devices import as_devices
+from ..feeders import Feeders, Link, Load, Tie
 from ..imported import Imported, existing
+from ..radial import depths, loops, make_radial, mark_laterals, merge_parallel, open_at_end
 from .net import Net, load_json
 
 _GUESSED = "failure_rate, repair_hours"
@@ -60,7 +62,7 @@ def from_pandapower(
         loads = list(_loads(tables))
         closed = merge_parallel([replace(branch.link) for branch in branches if branch.closed], Account())
         sources = _substations(branches, [grid.bus for grid in grids])
-        beyond = [link for link in closed if not {link.a, link.b} <= set(sources)]
+        beyond = [link for link in closed if not {link.from_node, link.to_node} <= set(sources)]
         if question == "devices" or (question is None and beyond and sources and not loops(beyond, sources)):
             return _radial(tables, branches, sources, loads, faults_per_km, account)
         return _meshed(tables, branches, grids, loads, account)
@@ -81,12 +83,16 @@ def _branches(net: Net, faults_per_km: float | None, account: Account) -> Iterat
             switches[switch.et, switch.element].append(switch)
         elif other := net.bus(switch.element):
             link = Link(switch.name, switch.bus, other, length_km=0.0, device=_device(switch))
-            yield _Branch(link, "switch", open_at=frozenset(() if switch.closed else (link.a, link.b)))
+            yield _Branch(link, "switch", open_at=frozenset(() if switch.closed else (link.from_node, link.to_node)))
 
     def switched(branch: _Branch, code: str, row: Any) -> _Branch:
         for switch in switches[code, row.Index]:
-            if switch.bus in (branch.link.a, branch.link.b):
-                setattr(branch.link, "at_a" if switch.bus == branch.link.a else "at_b", _device(switch))
+            if switch.bus in (branch.link.from_node, branch.link.to_node):
+                setattr(
+                    branch.link,
+                    "start_device" if switch.bus == branch.link.from_node else "end_device",
+                    _device(switch),
+                )
                 branch.open_at |= set() if switch.closed else {switch.bus}
         return branch
 
@@ -198,16 +204,16 @@ def _radial(
     inside, station, unfused = set(sources), [], []
     for branch in branches:
         link = branch.link
-        if {link.a, link.b} <= inside:
+        if {link.from_node, link.to_node} <= inside:
             station.append(link.name)
         elif not branch.in_service or len(branch.open_at) == 2:
-            network.ties.append(Tie(link.name, link.a, link.b, built=branch.in_service))
+            network.ties.append(Tie(link.name, link.from_node, link.to_node, built=branch.in_service))
         else:
-            if branch.kind == "transformer" and link.at_a != "breaker":
-                link.at_a, link.assumed = "fuse", f"{_GUESSED}, start_device"
+            if branch.kind == "transformer" and link.start_device != "breaker":
+                link.start_device, link.assumed = "fuse", f"{_GUESSED}, start_device"
                 unfused.append(link.name)
             if branch.open_at:
-                link = link.seen_from(link.b if link.a in branch.open_at else link.a)
+                link = link.seen_from(link.to_node if link.from_node in branch.open_at else link.from_node)
                 open_at_end(link, network)
             network.links.append(link)
     account.left_out += naming(
@@ -245,7 +251,7 @@ def _radial(
     net.account_for_the_rest()
     make_radial(network, account)
     mark_laterals(network, typical.LATERAL_KW)
-    return typical.as_devices(network, net.source, account, transformer_fuses=bool(unfused))
+    return as_devices(network, net.source, account, transformer_fuses=bool(unfused))
 
 
 def _meshed(
@@ -257,7 +263,14 @@ def _meshed(
         (branch.link.name for branch in branches if not branch.closed),
     )
     rows = [
-        (branch.link.name, branch.link.a, branch.link.b, branch.reactance_pu, branch.rating_mw, branch.kind)
+        (
+            branch.link.name,
+            branch.link.from_node,
+            branch.link.to_node,
+            branch.reactance_pu,
+            branch.rating_mw,
+            branch.kind,
+        )
         for branch in branches
         for _ in range(min(branch.parallel, 100) if branch.closed else 0)
     ]

@@ -88,14 +88,14 @@ def test_the_network(gdb):
     assert imported.tables["ties"].to_numpy().tolist() == [["NA", "a3", "b4", "yes"]]
     assert imported.tables["nodes"].set_index("node").loc["a3"].tolist() == pytest.approx([-50 + 2000 / 111_195, 0])
     for words in (
-        "TIP_UNID 99",
         "no far side: capacitor",
         "regulator: bypass",
         "1 inactive",
         "consumer: B2",
         "feeds: 6",
     ):
-        assert words in str(imported)
+        assert words in " ".join(str(imported).split())
+    assert "TIP_UNID 99" in imported.warnings[0]
 
 
 def test_one_load_for_each_sector_and_one_rate_for_each_transformer(gdb):
@@ -141,7 +141,7 @@ def test_feeders_that_share_a_busbar_stay_apart(tmp_path):
     content["CTMT"][1]["PAC_INI"] = content["SSDMT"][3]["PAC_1"] = "a0"
     imported = from_bdgd(write_gdb(tmp_path / "shared.gdb", content))
     assert imported.tables["history"]["section"].tolist() == ["A", "B"]
-    assert not imported.warnings
+    assert len(imported.warnings) == 1  # of the unknown device
 
 
 def test_faults(gdb, tmp_path):
@@ -157,3 +157,63 @@ def test_faults(gdb, tmp_path):
         from_bdgd(tmp_path / "cut.zip")
     with pytest.raises(InputError, match="holds no geodatabases"):
         from_bdgd(tmp_path)
+
+
+def test_each_kind_of_unit(tmp_path):
+    units = {  # code, status and remote control, and the device
+        ("30", "AT", 1): "breaker",
+        ("24", "AT", 1): "fuse",
+        ("53", "AT", 0): "one_shot_breaker",
+        ("29", "AT", 1): "remote_breaker",
+        ("36", "AT", 0): "sectionalizer",
+        ("35", "AT", 1): "remote_sectionalizer",
+        ("28", "AT", 0): "remote_switch",
+        ("47", "AT", 0): "switch",
+        ("15", "AT", 0): "",
+        ("32", "DS", 0): "",
+    }
+    content = bdgd_chain(2)
+    content["UNSEMT"] = [
+        device(f"u{n}", "n1" if n else "n0", f"x{n}", "F", code, "F", (0, 0), remote) | {"SIT_ATIV": status}
+        for n, (code, status, remote) in enumerate(units)
+    ]
+    ties = (("19", "AT", 0), ("19", "AT", 1), ("18", "AT", 0), ("19", "DS", 0))
+    content["UNSEMT"] += [
+        device(f"tie {n}", "n2", f"x{n + 1}", "F", code, "A", (0, 0), remote) | {"SIT_ATIV": status}
+        for n, (code, status, remote) in enumerate(ties)
+    ]
+    imported = from_bdgd(write_gdb(tmp_path / "units.gdb", content))
+    found = imported.tables["sections"].set_index("section")["start_device"]
+    assert found[["F", *(f"u{n}" for n in range(1, len(units)))]].tolist() == list(units.values())
+    assert imported.tables["ties"]["close_hours"].fillna(1).tolist() == [1, 1 / 60, 1 / 60]
+    assert not any("TIP_UNID" in warning for warning in imported.warnings)
+    assert Study.load(imported.write(tmp_path / "out")).evaluate().metrics["saifi"] == pytest.approx(3)
+
+
+def test_cables_step_transformers_areas_and_what_is_left_out(tmp_path):
+    content = bdgd_chain(2)
+    content["SSDMT"][0] |= {"TIP_INST": "RD_SUBT_URB", "COMP": 1000}
+    content["SSDMT"][1] |= {"TIP_INST": "RD_AER_RUR", "COMP": 1000, "PAC_1": "beyond"}
+    for transformer in content["UNTRMT"]:
+        transformer |= {"PAC_2": "low", "TIP_UNID": "38"}
+    content["UNTRMT"].append({"COD_ID": "step", "PAC_1": "n1", "CTMT": "F", "PAC_2": "beyond", "TIP_UNID": "54"})
+    for area, row in enumerate(content["UCBT_tab"], 101):
+        row["CONJ"] = area
+    content["PIP"] = [consumer("F", "IP", 43_800, 0, 0)]
+    content["UGBT_tab"] = [{"CTMT": "F", "POT_INST": 75}]
+    imported = from_bdgd(write_gdb(tmp_path / "more.gdb", content))
+    lines = imported.tables["sections"].set_index("section").loc[["s0", "s1"]].fillna({"temporary_rate": -1})
+    assert lines[["failure_rate", "repair_hours", "temporary_rate"]].to_numpy().tolist() == [[0.03, 8, 0], [0.1, 3, -1]]
+    assert imported.tables["loads"]["area"].tolist() == imported.tables["areas"]["area"].tolist() == ["101", "102"]
+    assert "mean of 5.0 kW" in imported.warnings[1]
+    assert "75 kW installed" in imported.warnings[2]
+
+
+def test_only_feeders_with_a_record_get_temporary_faults(tmp_path):
+    content = layers()
+    content["UCBT_tab"][-1] = consumer("B", "RU1", 8760, 0, 0, UNI_TR_MT="B1")
+    imported = from_bdgd(gdb := write_gdb(tmp_path / "half.gdb", content))
+    rates = imported.tables["sections"].set_index("section")["temporary_rate"]
+    assert rates.dropna().to_dict() == {"4": 0, "5": 0}
+    assert "\ntemporary_ratio = 3" in imported.study
+    assert "\n# temporary_ratio = 3" in from_bdgd(gdb, feeders=["B"]).study

@@ -1,6 +1,8 @@
 """OpenDSS scripts, against OpenDSS's own RelCalc."""
 
+import os
 import re
+import sys
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,7 @@ from made_up.inputs import opendss_feeder
 from relplan.studies import Study
 from relplan.systems.errors import InputError
 from relplan.systems.importers import from_opendss
+from relplan.systems.importers.opendss import engine
 
 opendssdirect = pytest.importorskip("opendssdirect")
 
@@ -79,6 +82,8 @@ def test_lengths_in_feet_are_warned_of_and_cured(imported):
         "Disable Line.t",
         "Line.t.enabled=false",
         "New SwtControl.c SwitchedObj=Line.t Action=open",
+        "New SwtControl.c Line.t\nBatchEdit SwtControl..* Normal=open",
+        "New Fuse.f Line.t Action=open",
     ],
 )
 def test_an_open_switch_is_a_tie(imported, opening):
@@ -109,7 +114,7 @@ def test_feeders_start_at_the_meters(imported):
     result = imported(f"{lines}{meters}\nNew Line.t bus1=d bus2=f switch=y enabled=no")
     assert sections(result)["start_device"].to_dict() == {"c": "breaker", "d": "", "e": "breaker"}
     assert result.tables["sources"]["node"].tolist() == ["b", "f"]
-    assert "2 loads below no meter: p, f." in result.left_out
+    assert "2 loads below no meter: p, f. Their customers number 6, and draw 20.0 kW." in result.left_out
 
 
 def test_files_as_windows_names_them(imported, tmp_path):
@@ -145,7 +150,7 @@ def test_a_script_runs_nothing_and_writes_nothing(imported, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["master.dss"]
     assert (Path.cwd(), opendssdirect.dss.Basic.AllowEditor()) == (folder, editor)
     assert "doscmd, export, save, show" in str(result)
-    assert "1 generator element" in str(result)
+    assert "1 generator or battery" in result.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -168,3 +173,146 @@ def test_faults(imported, script, words):
 def test_a_second_definition_edits_the_first(imported):
     found = sections(imported("New Line.c bus1=b bus2=c\nNew LINE.A repair=5\n~length=3"))
     assert found[["failure_rate", "repair_hours"]].to_numpy().tolist() == [[0.06, 5], [0.02, 3]]
+
+
+def in_the_engine(script):
+    """The engine, once it has solved the whole script as it stands."""
+    dss = opendssdirect.dss.NewContext()
+    dss.Text.Commands(f"{CIRCUIT}{script}\nBatchEdit Load..* kv=115\nSolve")
+    return dss
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "Load.p.kWh=7200\n~ kWhDays=10\nSet CFactors=2",
+        "Load.p.xfkVA=100\nSolve LoadM=(1 4 /)",
+        "New Load.f bus1=b status=fixed\nNew Load.e like=f bus1=b status=exempt\nSet LoadMult=3e-1 Year=3 %growth=9",
+        "New LoadShape.y npts=2 mult=[30 50]\n~ UseActual=yes\nEdit Load.p daily=y",
+        "New Load.q bus1=b kW=70\nOpen Load.q 1",
+    ],
+)
+def test_loads_draw_what_the_engine_serves(imported, script):
+    served_kw = -in_the_engine(script).Circuit.TotalPower()[0]
+    assert imported(script).tables["loads"]["average_kw"].sum() == pytest.approx(served_kw, rel=1e-3)
+
+
+@pytest.mark.parametrize("values", ["mult=(file=my_shape.csv column=2 header=yes)", "csvfile='My Plant.txt'"])
+def test_a_shape_in_kw_is_read_from_its_file(imported, tmp_path, values):
+    script = f"New LoadShape.y npts=2 {values} UseActual=yes\nLoad.p.yearly=y"
+    assert "load shape with UseActual could not be read" in imported(script).warnings[0]
+    (tmp_path / "My_Shape.CSV").write_text("hour,kw\n1,300\n2,500\n")
+    (tmp_path / "my plant.txt").write_text("300\n500\n")
+    assert imported(script).tables["loads"]["average_kw"].tolist() == [500]
+
+
+@pytest.mark.parametrize(
+    "control",
+    [
+        "State=open\nClose Line.t 1",
+        "Action=open\nClose Line.t 1",
+        "Action=open\nSolve\nClose Line.t 1",
+        "State=open Normal=closed",
+        "Action=open Lock=yes",
+        "Action=close\nOpen Line.t 1",
+    ],
+)
+def test_a_switch_stands_as_the_engine_leaves_it(imported, control):
+    script = f"New Line.t bus1=b bus2=c switch=y\nNew Load.q bus1=c kW=90\nNew SwtControl.c Line.t 1 {control}"
+    served_kw = -in_the_engine(script).Circuit.TotalPower()[0]
+    assert imported(script).tables["loads"]["average_kw"].sum() == pytest.approx(served_kw, rel=1e-3)
+
+
+def test_a_line_keeps_the_unit_that_it_was_given(imported):
+    found = sections(
+        imported("""
+        New Line.c bus1=b bus2=c length=4 un=m r1=1 // not units=km
+        New Line.d like=c bus1=c bus2=d
+        New Line.e bus1=d bus2=e length=4 ! units=ft
+        BatchEdit Line.e units=mi r1=1
+        """)
+    )
+    assert found["length_km"].tolist() == pytest.approx([2, 0.004, 0.004, 6.437376])
+
+
+def test_a_device_covers_every_winding_and_each_opens_by_itself(imported):
+    script = """
+        New Transformer.t windings=4 buses=[c b d e] faultrate=0.5 pctperm=100 repair=10
+        New Fuse.f Transformer.t 2
+        Open Transformer.t 4
+        """
+    found = sections(imported(script))[["from_node", "to_node", "failure_rate", "start_device"]]
+    assert found.iloc[1:].to_numpy().tolist() == [
+        ["b", "transformer.t", 0.5, "fuse"],
+        ["transformer.t", "c", 0, ""],
+        ["transformer.t", "d", 0, ""],
+    ]
+
+
+def test_service_transformers_and_their_lines(imported):
+    script = """
+        New Transformer.step buses=[b c] kvs=[115 13.8]
+        New Transformer.t buses=[c low] kvs=[13.8 0.38]
+        New Line.street bus1=low bus2=house
+        New Load.q bus1=house
+        """
+    assert "0.020 faults a year" in imported(script).warnings[0]
+    fused = imported(script, transformer_fuses=True)
+    assert sections(fused)["kind"].tolist() == ["main", "main", "lateral", "lateral"]
+    assert sections(fused)["start_device"].tolist() == ["breaker", "", "fuse", ""]
+    assert not fused.warnings
+
+
+@pytest.mark.parametrize(
+    ("script", "words"),
+    [
+        ("New EnergyMeter.m Line.a Int_Rate=2 Int_Duration=1.5", "Int_Rate is 2 a year"),
+        ("New EnergyMeter.m Line.a ZoneList=[Line.a]", "not run: ZoneList"),
+        ("Line.a.faultrate=0,1", "faultrate=0,1 (master.dss:4)"),
+        ("Load.p.RelWeight=9", "RelWeight, of 9"),
+        ("New Load.q bus1=b kW=-30", "negative load, of -30.0 kW"),
+        ("New PVSystem.a pmpp=7\nNew Storage.b kWrated=9\nNew Generator.c\nDisable Generator.*", "of 16.0 kW"),
+        ("New Fault.f bus1=b bus2=c", "fault.f"),
+        ("New Transformer.t buses=[b c] faultrate=0.5", "but no pctperm"),
+        ("New LineCode.c faultrate=9\nNew LineCode.d faultrate=0.1", "1 line code"),
+        ("New Fuse.f Line.a 2", "0.040 more faults"),
+        ("New Relay.r Line.a type=voltage", "does not watch for fault current"),
+        ("Open Line.a 1 2", "only some of its phases"),
+        ("Set CktModel=positive", "positive-sequence"),
+    ],
+)
+def test_what_is_not_modeled_is_named_with_its_amount(imported, script, words):
+    (warning,) = imported(script).warnings
+    assert words in warning
+
+
+def test_relays_reclose_if_they_have_the_shots(imported, tmp_path):
+    script = "New Line.c bus1=b bus2=c\nNew Load.q bus1=c\nNew Relay.head Line.a\nNew Relay.r Line.c shots=1"
+    result = imported(script)
+    assert "# temporary_ratio = 4\n" in result.study
+    metrics = Study.load(result.write(tmp_path / "out"), {"system.temporary_ratio": 4}).evaluate().metrics
+    # Line a's 0.16 temporary faults blink everyone. Line c's 0.08 put its one customer of six out.
+    assert metrics["saifi"] == pytest.approx(0.04 + (0.02 + 0.08) / 6)
+    assert metrics["maifi"] == pytest.approx(0.16)
+
+
+def test_longitudes_and_latitudes_stay_as_they_are(imported, tmp_path):
+    (tmp_path / "gis.csv").write_text("s,-28.0612345,-52.0123456\nb,-28.07,-52.02")
+    nodes = imported("SetBusXY b 5 6\nGISCoords gis.csv").tables["nodes"]
+    assert nodes.to_numpy().tolist() == [["s", -52.0123456, -28.0612345], ["b", -52.02, -28.07]]
+
+
+def test_a_stray_nul_is_ignored(imported):
+    assert sections(imported("Line.a.repair=4 \0\n"))["repair_hours"].tolist() == [4]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only a fork inherits the patch")
+def test_a_crash_of_the_engine_names_the_file(imported, monkeypatch):
+    monkeypatch.setattr(engine, "read_circuit", lambda script, path: os.abort())
+    with pytest.raises(InputError, match=r"master\.dss: made OpenDSS crash"):
+        imported("")
+
+
+def test_where_there_is_no_fork(imported, monkeypatch):
+    monkeypatch.setattr(engine, "_CAN_FORK", False)
+    assert sections(imported("")).index.tolist() == ["a"]
