@@ -29,7 +29,7 @@ SHARED = "reports"  # a text that is in this file is not repeated in another
 
 # The file of a module's texts is that of the first pattern that its path holds.
 FILES = {question: question for question in QUESTIONS} | {
-    "sweep": "studies",
+    "sweep|regret": "studies",
     "benchmark|/lab/|heuristics": "lab",
     "^reports/|languages": SHARED,
     "^systems/": "tables",
