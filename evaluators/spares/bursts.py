@@ -3,6 +3,7 @@
 A shortage needs several failures of one kind within a lead time, which is rare, and rarer the better the plan. So most
 periods get a burst: in one *window*, about a lead time wide, the units of one kind fail r times as often. The horizon
 is cut into *bins*, and a window starts at each. A burst has one of three *strengths*, for shallow and for deep stocks.
+The opening window also gets mild bursts of its own: purchases seldom arrive by then, so a good plan's risk lies there.
 
 With n class 1 failures of that kind in that window, such a period is r^n / Z times as likely as it really is, where
 
@@ -11,9 +12,9 @@ With n class 1 failures of that kind in that window, such a period is r^n / Z ti
 and p is the chance that an aging unit's first failure falls in the window. Each period is weighted by the likelihood
 ratio of the whole mixture, which is unbiased whatever the plan:
 
-    weight = 1 / (PLAIN_SHARE + Σ over strengths of its share × its mean of r^n / Z over all kinds and windows)
+    weight = 1 / (PLAIN_SHARE + Σ over sorts of burst of its share × its mean of r^n / Z over its kinds and windows)
 
-The plain periods bound the weight by 1 / PLAIN_SHARE. And each strength's mean ratio, times the weight, has a true mean
+The plain periods bound the weight by 1 / PLAIN_SHARE. And each sort's mean ratio, times the weight, has a true mean
 of 1 and rises with the shortages that it aims at, so it serves as a control variate. This is the defensive mixture with
 control variates of Owen and Zhou, Safe and Effective Importance Sampling.
 
@@ -31,9 +32,10 @@ from ..streams import Key, uniform
 from .aging import survival_until
 
 PLAIN_SHARE = 0.25  # of the periods, which have no burst
-MILD_SHARE = 0.35
+OPENING_SHARE = 0.05
+MILD_SHARE = 0.3
 STRONG_SHARE = 0.25
-EXTREME_SHARE = 1 - PLAIN_SHARE - MILD_SHARE - STRONG_SHARE
+EXTREME_SHARE = 1 - PLAIN_SHARE - OPENING_SHARE - MILD_SHARE - STRONG_SHARE
 MILD, STRONG, EXTREME = range(3)
 RARITIES = (2.2, 3.4, 5.0)  # of the counts that the strengths aim at, in standard deviations of a normal variable
 MOST_FACTOR = 1e4
@@ -154,9 +156,10 @@ def draw_burst(bursts: Bursts, key: Key) -> Burst:
     luck = uniform(key, 0) - PLAIN_SHARE
     if luck < 0 or windows == 0:
         return Burst(0, 0, 0.0, 0.0, 1.0)
+    luck -= OPENING_SHARE
     strength = int(luck >= MILD_SHARE) + int(luck >= MILD_SHARE + STRONG_SHARE)
     pool = int(uniform(key, 1) * pools)
-    window = int(uniform(key, 2) * windows)
+    window = int(uniform(key, 2) * windows) if luck >= 0 else 0
     width = bursts.bins_per_window * bursts.bin_width
     return Burst(pool, window, window * bursts.bin_width, width, bursts.factor[pool, window, strength])
 
@@ -169,14 +172,16 @@ def squeeze(position: float, start: float, width: float, factor: float) -> float
 
 
 @inlined
-def mean_ratios(bursts: Bursts, counts: np.ndarray) -> tuple[float, float, float]:
-    """For each strength, the mean of r^n / Z, from the class 1 failures by pool and bin."""
+def mean_ratios(bursts: Bursts, counts: np.ndarray) -> tuple[float, float, float, float]:
+    """For the opening bursts and for each strength, the mean of r^n / Z, from the class 1 failures by pool and bin."""
     pools, windows, most, _ = bursts.ratio.shape
-    mild = strong = extreme = 0.0
+    opening = mild = strong = extreme = 0.0
     for pool in range(pools):
         in_window = 0
         for bin in range(bursts.bins_per_window - 1):
             in_window += counts[pool, bin]
+        in_first = in_window + counts[pool, bursts.bins_per_window - 1]
+        opening += windows * bursts.ratio[pool, 0, min(in_first, most - 1), MILD]
         for window in range(windows):
             in_window += counts[pool, np.uint32(window + bursts.bins_per_window - 1)]
             count = np.uint32(min(in_window, most - 1))
@@ -184,4 +189,4 @@ def mean_ratios(bursts: Bursts, counts: np.ndarray) -> tuple[float, float, float
             strong += bursts.ratio[pool, window, count, STRONG]
             extreme += bursts.ratio[pool, window, count, EXTREME]
             in_window -= counts[pool, window]
-    return mild, strong, extreme
+    return opening, mild, strong, extreme

@@ -15,7 +15,17 @@ from ...systems.descriptions.spares import Duration, Shape
 from ..kernels import inlined, step
 from ..streams import Key, branch, exponential, uniform
 from .aliases import AliasTables, pick
-from .bursts import EXTREME_SHARE, MILD_SHARE, PLAIN_SHARE, STRONG_SHARE, Burst, Bursts, mean_ratios, squeeze
+from .bursts import (
+    EXTREME_SHARE,
+    MILD_SHARE,
+    OPENING_SHARE,
+    PLAIN_SHARE,
+    STRONG_SHARE,
+    Burst,
+    Bursts,
+    mean_ratios,
+    squeeze,
+)
 
 # The places of a failure's random numbers in its stream. A duration may take two.
 LEAD_TIME = 0
@@ -26,9 +36,9 @@ NEXT_FAILURE = 8
 PARTIAL_TRANSFER = 10
 FROM_BURST = 12
 
-# The control variates of a period, before its weight: each has a true mean of 0.
-MILD_EXCESS, STRONG_EXCESS, EXTREME_EXCESS, CLASS_1_EXCESS, CLASS_2_EXCESS = range(5)
-CONTROL_VARIATES = 5
+# The control variates of a period: each has a true mean of 0.
+CONTROL_VARIATES = 6
+OPENING_EXCESS, MILD_EXCESS, STRONG_EXCESS, EXTREME_EXCESS, CLASS_1_EXCESS, CLASS_2_EXCESS = range(CONTROL_VARIATES)
 
 ALL_RISKS = 0  # the alias table of ordinary shocks. Those of each pool's class 1 risks follow.
 FIRST_POOL = 1
@@ -173,8 +183,10 @@ def weigh(hazards: Hazards, bursts: Bursts, history: History, shocks: int, worn:
     weight = 1.0
     if bursts.factor.size:
         _count_by_bin(bursts, history, shocks, worn)
-        mild, strong, extreme = mean_ratios(bursts, history.counts)
-        weight = 1 / (PLAIN_SHARE + MILD_SHARE * mild + STRONG_SHARE * strong + EXTREME_SHARE * extreme)
+        opening, mild, strong, extreme = mean_ratios(bursts, history.counts)
+        anywhere = MILD_SHARE * mild + STRONG_SHARE * strong + EXTREME_SHARE * extreme
+        weight = 1 / (PLAIN_SHARE + OPENING_SHARE * opening + anywhere)
+        controls[OPENING_EXCESS] += weight * opening - 1
         controls[MILD_EXCESS] += weight * mild - 1
         controls[STRONG_EXCESS] += weight * strong - 1
         controls[EXTREME_EXCESS] += weight * extreme - 1
