@@ -101,8 +101,13 @@ def _gain(problem: PlanningProblem, best: Assessment, larger: Assessment) -> Mes
         return None
     sign = problem.declared[objective].sign
     return Message(
-        "With one more, {objective} would be {after:,.8g} instead of {before:,.8g}.",
+        "With one more, {objective} would be {after:,.15g} instead of {before:,.15g}.",
         objective=objective,
-        after=sign * after,
-        before=sign * before,
+        after=_rounded(sign * after),
+        before=_rounded(sign * before),
     )
+
+
+def _rounded(value: float) -> float:
+    """To the digits that a sentence can carry, so that a large sum need not be shown with an exponent."""
+    return float(f"{value:.7g}")
