@@ -1,15 +1,22 @@
-"""How often the 95% intervals of each sampling method hold the exact answer, over 200 seeds."""
+"""How often the 95% intervals of each sampling method hold the exact answer."""
 
 from collections.abc import Iterator
 
 from harness import Row
-from made_up.known import coverage, fleet, grid
+from made_up.known import STOCKS, coverage, fleet, grid, stock_coverage
 
 SEEDS, PRECISION = 200, 0.05
+STOCK_SEEDS = 400
 LOW, HIGH = 0.905, 0.99  # three standard deviations of a count of 200 around 95%
 
 
 def measure() -> Iterator[Row]:
+    for stock in STOCKS:
+        shares = stock_coverage(stock, STOCK_SEEDS, periods=8192, long_run=2**21).values()
+        measured = f"{min(shares):.1%} to {max(shares):.1%}, by metric"
+        work = f"`simulation`, with {stock}, over {STOCK_SEEDS} seeds against a run 256 times as long"
+        yield Row(work, measured, "93 to 97%", min(shares) >= 0.93 and max(shares) <= 0.97)
+
     cases = [("simulation", fleet(stock)) for stock in (2, 7)]
     cases += [(method, grid(rarity)) for method in ("nonsequential", "sequential") for rarity in (1, 4)]
     cases += [("conditional", grid(rarity, curves=False)) for rarity in (1, 4)]

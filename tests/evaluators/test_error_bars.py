@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from made_up.known import coverage, fleet, grid
+from made_up.known import coverage, fleet, grid, stock_coverage
 
 
 @pytest.mark.parametrize(
@@ -20,3 +20,10 @@ def test_intervals_cover_the_truth(method, case):
     shares = list(coverage(case(), method, seeds=30, precision=0.1).values())
     assert min(shares) >= 0.8  # a true 95% falls lower in under one trial of a thousand
     assert np.mean(shares) >= 0.87
+
+
+@pytest.mark.parametrize("stock", ["a deep stock", "an aging fleet and a shallow stock"])
+def test_weighted_periods_cover_every_metric(stock):
+    shares = stock_coverage(stock, seeds=25, periods=4096, long_run=200_000)
+    assert {"eens_mwh", "reliability", "long_outage_chance", "bad_case_cost"} <= set(shares)
+    assert min(shares.values()) >= 0.8

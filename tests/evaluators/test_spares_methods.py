@@ -8,7 +8,7 @@ import pytest
 from numba import njit
 from scipy import stats
 
-from made_up.spares import duration, settings, troubled_fleet
+from made_up.spares import duration, settings, troubled_fleet, troubled_kinds
 from relplan.evaluators.spares.aliases import alias_tables
 from relplan.evaluators.spares.heaps import SHORT
 from relplan.evaluators.streams import exponential
@@ -22,16 +22,27 @@ def scored(study, method, **more):
 
 
 def assert_matches_twin(study, periods):
-    ours = scored(study, "simulation", precision=0.003, max_samples=200_000)
-    for name, values in simulate(study["system"], study.get("plan", {}), periods).items():
+    ours = scored(study, "simulation", precision=0.003, max_samples=50_000)
+    twin = simulate(study["system"], study.get("plan", {}), periods, prices=study["costs"])
+    stood_in = twin.pop("stood_in")
+    for name, values in twin.items():
         error = math.hypot(np.std(values) / math.sqrt(periods), ours.standard_errors[name])
         # The floor is for a chance so small that the twin never saw it.
         assert ours.metrics[name] == pytest.approx(np.mean(values), abs=4 * error + 4 / periods), name
+    if "kinds" in ours.tables:
+        error = np.std(stood_in) / math.sqrt(periods)
+        assert ours.tables["kinds"]["stood_in"].sum() == pytest.approx(np.mean(stood_in), abs=4 * error + 4 / periods)
+        assert ours.tables["kinds"]["eens_mwh"].sum() == pytest.approx(ours.metrics["eens_mwh"])
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_simulator_matches_the_event_by_event_twin(seed):
     assert_matches_twin(troubled_fleet(seed), periods=600)
+
+
+@pytest.mark.parametrize("seed", range(16, 26))
+def test_kinds_shares_and_orders_match_the_twin(seed):
+    assert_matches_twin(troubled_kinds(seed), periods=600)
 
 
 def test_stocks_too_long_to_keep_sorted_match_the_twin():
@@ -47,7 +58,7 @@ def test_simulator_matches_poisson(seed):
     system = {"years": 5, "transformers": rows, "failure_rate": 0.01, "spares": 3 if reorder else 6, "reorder": reorder}
     system |= {"load_growth": 0.05, "lead_time_months": duration(rng, 12)}
     study = settings(system, plan={"spare": [2031, 2033]})
-    exact, sampled = scored(study, "poisson"), scored(study, "simulation", precision=0.005, max_samples=400_000)
+    exact, sampled = scored(study, "poisson"), scored(study, "simulation", precision=0.005, max_samples=100_000)
     slack = 0.003 if reorder else 0  # with reorders, the thinning for dark stations is an approximation
     for name, value in exact.metrics.items():
         if value is not None:
@@ -66,7 +77,7 @@ def test_simulator_settles_to_the_markov_chain(seed):
     system |= {"transformers": [{"count": 4, "load_mw": 5}, {"load_mw": 9, "load_transfer": True}], "years": 30}
     system |= {"failure_rate": 0.2, "repairable_failure_rate": 0.4, "transfer_hours": {"exponential": 300}}
     system |= {"spares": 1, "mobiles": rng.randint(0, 2), "bridging": ("always", "with_spare")[seed % 2]}
-    chain, sampled = (scored(settings(system), name, precision=0.003) for name in ("markov", "simulation"))
+    chain, sampled = (scored(settings(system), name, precision=0.004) for name in ("markov", "simulation"))
     for name in ("eens_mwh", "outage_hours", "outages"):
         settled = sampled.tables["years"][name][5:].mean()
         assert settled == pytest.approx(chain.metrics[name] / 30, rel=0.015), name

@@ -2,6 +2,8 @@
 
 from functools import cache
 
+import numpy as np
+
 from made_up import adequacy, spares
 from relplan.studies import Study
 from twins.adequacy import enumerated
@@ -14,6 +16,37 @@ def fleet(stock):
     study = Study(spares.settings(system | {"spares": stock}))
     exact = study.evaluate().metrics
     return study, {name: exact[name] for name in ("eens_mwh", "outages", "mean_outage_days", "reliability")}
+
+
+STOCKS = {
+    "a shallow stock": ("spares-132-static", {"system.spares": 4}),
+    "a deep stock": ("spares-132-static", {"system.spares": 10}),
+    "an aging fleet and a shallow stock": ("spares-aging", {"system.spares": 3}),
+    "an aging fleet and a deep stock": ("spares-aging", {"system.spares": 7}),
+    "kinds that stand in": ("spares-mixed", {"system.kinds.dual.spares": 2}),
+}
+
+
+def stock_coverage(stock, seeds, periods, long_run):
+    """For every sampled metric of a fleet, the share of seeds whose 95% interval holds the mean of a long run.
+
+    No formula gives them all. Swaps and repairs take no time here, or else no period would be without an outage.
+    """
+    name, changes = STOCKS[stock]
+    study = Study.load(name, changes | {"system.install_days": 0, "system.repair_days": 0})
+
+    def runs(samples, seeds):
+        problem = study.with_settings(
+            {"method": {"name": "simulation", "precision": 1e-9, "max_samples": samples}}
+        ).problem
+        return [problem.restated(seed=seed).estimate(problem.encode({}), samples, detail=False) for seed in seeds]
+
+    (truth,), short = runs(long_run, [seeds]), runs(periods, range(seeds))
+    return {
+        name: sum(abs(run.metrics[name] - value) <= 1.96 * run.standard_errors[name] for run in short) / seeds
+        for name, value in truth.metrics.items()
+        if np.any(truth.standard_errors[name])
+    }
 
 
 @cache

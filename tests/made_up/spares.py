@@ -84,7 +84,14 @@ def separate_kinds(**system):
 
 def large_mixed_fleet():
     """A thousand units over 20 years, in three voltages and two sizes, and two dual-voltage kinds for any of four."""
-    stations = {"s69": (320, 6), "l69": (210, 14), "s138": (180, 12), "l138": (160, 25), "s230": (70, 35), "l230": (60, 70)}
+    stations = {
+        "s69": (320, 6),
+        "l69": (210, 14),
+        "s138": (180, 12),
+        "l138": (160, 25),
+        "s230": (70, 35),
+        "l230": (60, 70),
+    }
     rows = [{"kind": kind, "count": count, "load_mw": load} for kind, (count, load) in stations.items()]
     fits = {f"l{kv}": [f"s{kv}"] for kv in (69, 138, 230)}
     fits |= {"low_dual": ["s69", "l69", "s138", "l138"], "high_dual": ["s138", "l138", "s230", "l230"]}

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from made_up.spares import growing_fleet, settings
+from made_up.spares import growing_fleet, separate_kinds, settings
 from relplan.operators import operators_for
 from relplan.solvers.exact import spares
 from relplan.solvers.outcome import Budget
@@ -117,3 +117,44 @@ def test_operators_keep_the_options():
         assert not problem.excess(made).any()
     assert (before == X).all()
     assert all((problem.encode(problem.decode(x)) == x).all() for x in X[:20])
+
+
+@pytest.mark.parametrize(
+    ("objective", "limits"),
+    [
+        ("total_cost", {}),
+        ("total_cost", {"capital_cost": 9e6}),
+        ("total_cost", {"yearly_spending": (0, 5e6, 2e6, 7e6)}),
+        ("yearly_spending", {"eens_mwh": 40_000}),
+    ],
+)
+def test_exact_takes_kinds_that_stand_alone_and_cash(objective, limits):
+    study = Study(separate_kinds(on_order={"b": [2032]}) | {"options": {"max": {"a": 2, "b": 3}}})
+    assert_exact(study.problem.restated([objective], limits))
+
+
+def test_a_price_that_is_meant_to_forbid_does_not_drown_the_others():
+    study = Study(separate_kinds() | {"options": {"max": {"a": 2, "b": 4}}}).with_settings({"costs.a": 1e18})
+    free = study.run("exact")
+    assert_exact(study.problem.restated(limits={"eens_mwh": 0.99 * free.metrics["eens_mwh"]}))
+
+
+def test_exact_holds_a_yearly_budget_in_every_scenario():
+    scenarios = [{"name": "calm"}, {"name": "hard", "set": {"system.failure_scale": 2, "costs.b": 7e6}}]
+    study = separate_kinds() | {"options": {"max": {"a": 2, "b": 2}}, "limits": {"yearly_spending": 8e6}}
+    assert_exact(Study(study | {"scenarios": scenarios}).problem)
+
+
+def test_a_plan_at_a_cap_that_binds_says_so():
+    assert any(
+        "options.max.spare" in each for each in Study.load("spares-132", {"options.max.spare": 1}).run().warnings
+    )
+
+
+def test_a_unit_changes_only_to_a_kind_that_serves_some_of_the_same_stations():
+    problem = Study.load("spares-mixed").problem
+    operators, rng = operators_for(problem), np.random.default_rng(0)
+    X = np.tile(problem.encode({"large138": [2030]}), (200, 1))
+    plans = [problem.decode(x) for x in operators.neighbors(X, rng)]
+    assert {kind for plan in plans for kind, years in plan.items() if years and not plan["large138"]} == {"dual"}
+    assert not problem.excess(operators.construct(rng)).any()

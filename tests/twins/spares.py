@@ -26,14 +26,22 @@ def draw(rng, duration):
 
 
 class Period:
-    def __init__(self, system, plan, rng):
-        self.system, self.rng, self.env = system, rng, simpy.Environment()
+    def __init__(self, system, plan, rng, prices):
+        self.system, self.rng, self.env, self.prices = system, rng, simpy.Environment(), prices
         self.horizon = system["years"] * YEAR
         self.always = system.get("bridging", "always") == "always"
-        self.supply = [0] * system.get("spares", 0) + [self.instant(year) for year in plan.get("spare", [])]
+        self.kinds = system.get("kinds") or {"spare": {"spares": system.get("spares", 0)}}
+        coming = {
+            item: plan.get(item, []) + system.get("on_order", {}).get(item, []) for item in (*self.kinds, "mobile")
+        }
+        self.supply = {
+            name: [0] * kind.get("spares", 0) + [self.instant(year) for year in coming[name]]
+            for name, kind in self.kinds.items()
+        }
+        self.stood_in = 0
         self.mobiles = simpy.Store(self.env)
         self.mobiles.items += ["mobile"] * system.get("mobiles", 0)
-        for year in plan.get("mobile", []):
+        for year in coming["mobile"]:
             self.env.timeout(self.instant(year)).callbacks.append(lambda _: self.mobiles.put("mobile"))
         self.dark = []
         for row in system["transformers"]:
@@ -72,21 +80,39 @@ class Period:
                 life -= repairable
                 out, helped = self.hours("repair_days", 24), True
             else:
-                if self.system.get("reorder", True):
-                    self.supply.append(env.now + self.hours("lead_time_months", 730))
-                self.supply.sort()
-                delay = max(self.supply.pop(0) - env.now, 0) if self.supply else self.horizon
+                delay = min(self.claim(row.get("kind", "spare")) - env.now, self.horizon)
                 life = self.life(row, 0)
                 out, helped = delay + self.hours("install_days", 24), self.always or not delay
             if out:
                 yield from self.outage(row, out, helped)
 
+    def claim(self, own):
+        """When the unit that a failed station takes is there."""
+        now = self.env.now
+        ordered = now + self.hours("lead_time_months", 730) if self.system.get("reorder", True) else math.inf
+        offers = [
+            (max(time, now), name != own, self.prices.get(name), name, time)
+            for name, kind in self.kinds.items()
+            if name == own or own in kind.get("fits", [])
+            for time in self.supply[name]
+            if time < math.inf
+        ]
+        if not offers or ordered < min(offers)[0]:
+            return ordered
+        there, is_stand_in, _, name, time = min(offers)
+        self.supply[name].remove(time)
+        self.supply[name].append(ordered)
+        self.stood_in += is_stand_in
+        return there
+
     def outage(self, row, out, helped):
         env = self.env
-        back, spell = env.timeout(out), [env.now, env.now + out, row]
+        back, spell = env.timeout(out), [env.now, env.now + out, row, math.inf]
         self.dark.append(spell)
         if helped and row.get("load_transfer"):
-            spell[1] = min(spell[1], env.now + self.hours("transfer_hours", 1))
+            spell[3] = env.now + self.hours("transfer_hours", 1)
+        if helped and row.get("load_transfer") == 1:
+            spell[1] = min(spell[1], spell[3])
         elif helped and (self.always or self.mobiles.items):
             with self.mobiles.get() as request:
                 yield request | back
@@ -106,24 +132,36 @@ class Period:
             load *= first / now
         return load
 
+    def energy(self, row, start, end):
+        years = range(int(start // YEAR), math.ceil(end / YEAR))
+        return sum(self.load(row, year) * (min(end, (year + 1) * YEAR) - max(start, year * YEAR)) for year in years)
+
     def figures(self):
-        energy, changes = 0, []
-        for start, end, row in self.dark:
-            end = min(end, self.horizon)
+        energy, longest, changes = 0, 0, []
+        for start, end, row, transferred in self.dark:
+            end, share = min(end, self.horizon), row.get("load_transfer", 0)
             if end > start:
                 changes += [(start, 1), (end, -1)]
-                for year in range(int(start // YEAR), math.ceil(end / YEAR)):
-                    energy += self.load(row, year) * (min(end, (year + 1) * YEAR) - max(start, year * YEAR))
+                longest = max(longest, end - start)
+                energy += (1 - share) * self.energy(row, start, end)
+                energy += share and share * self.energy(row, start, min(end, transferred))
         hours = outages = dark = since = 0
         for time, change in sorted(changes):
             hours += (time - since) * (dark > 0)
             outages += dark == 0
             dark, since = dark + change, time
-        return {"eens_mwh": energy, "outage_hours": hours, "outages": outages, "reliability": float(not outages)}
+        return {
+            "eens_mwh": energy,
+            "outage_hours": hours,
+            "outages": outages,
+            "reliability": float(not outages),
+            "long_outage_chance": float(longest > 24 * self.system.get("long_outage_days", 30) + 1e-6),
+            "stood_in": self.stood_in,
+        }
 
 
-def simulate(system, plan, periods, seed=0):
+def simulate(system, plan, periods, seed=0, prices=None):
     """Each metric's value in each period."""
     rng = random.Random(seed)
-    rows = [Period(system, plan, rng).figures() for _ in range(periods)]
+    rows = [Period(system, plan, rng, prices or {}).figures() for _ in range(periods)]
     return {name: [row[name] for row in rows] for name in rows[0]}
