@@ -18,15 +18,15 @@ from .words import Declared, coded_cells, declaration_of, heading, number, print
 GRID = 2**18  # steps across the map, to which coordinates are rounded: a meter in 260 km
 SHADES = ("#7fb6dd", "#3d84b8", "#e3b93c", "#e6802b", "#c4432b", "#66124f")  # from low to high
 
-Shape = Literal["circle", "square", "diamond", "triangle", "pentagon", "star", "cross"]
+Shape = Literal["circle", "square", "diamond", "triangle", "wedge", "pentagon", "hexagon", "star", "plus", "cross"]
 
 
 @dataclass
 class Layer:
-    """Things of one kind, which share an entry of the legend.
+    """Things of one kind.
 
     Attributes:
-        label: What they are, in the legend and under the pointer.
+        label: What they are, in the legend and under the pointer. Layers with one label share an entry.
         names: The id of each, by which a reader finds it.
         points: [thing, axis] for marks, or [thing, point, axis] for lines. One with a NaN is left out.
         color: As in CSS.

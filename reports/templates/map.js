@@ -110,10 +110,12 @@ function explorable(figure) {
     redraw();
   }
 
-  for (const layer of layers) {
-    const entry = element("button", legendSymbol(layer), layer.label);
+  for (const label of new Set(layers.map((layer) => layer.label))) {
+    const alike = layers.filter((layer) => layer.label === label);
+    const entry = element("button", legendSymbol(alike.at(-1)), label);
     entry.addEventListener("click", () => {
-      layer.hidden = entry.classList.toggle("off");
+      const isOff = entry.classList.toggle("off");
+      for (const layer of alike) layer.hidden = isOff;
       redraw();
     });
     figure.querySelector(".layers").append(entry);
