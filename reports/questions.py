@@ -35,9 +35,9 @@ def _spares() -> Report:
 
 
 def _devices() -> Report:
-    from .devices import answer, describe, details
+    from .devices import REPORT
 
-    return Report(describe, answer, details)
+    return REPORT
 
 
 def _maintenance() -> Report:

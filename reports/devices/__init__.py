@@ -1,5 +1,5 @@
-"""The report on devices: what to install, where it goes, and what it changes."""
+"""The report on devices: what to install, where it goes, in which order, and what it changes."""
 
-from .report import answer, describe, details
+from .report import REPORT
 
-__all__ = ["answer", "describe", "details"]
+__all__ = ["REPORT"]

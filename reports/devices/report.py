@@ -6,134 +6,305 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...problems.metrics import MONEY
 from ...studies import Result
+from ...systems.languages import language
+from ...systems.messages import Message, plural, some_names
 from .. import plots
-from ..parts import Chart, Listing, Part
-from ..words import count, heading, number, percent
-from .diagram import network_charts
+from ..parts import Chart, Listing, Part, Report
+from ..words import change, heading, number, percent, with_unit, word
+from .network_map import network_map, places
+from .order_of_work import order_of_work, years_of_work
 
 NAMED = 14  # positions of one kind that a line spells out
-ROWS = 50
-COMPARED = ("saifi", "saidi", "caidi", "asai", "ens_mwh", "interruption_cost", "worst_fic", "worst_dic")
+NAMED_FIRST = 8  # on the first screen
+AREAS_FIRST = 4  # that the first screen has room for
+HEADLINE = ("total_cost", "investment_cost", "interruption_cost", "saifi", "saidi", "ens_mwh")
+CURVE_STEPS = 400
+
+
+def headline(result: Result) -> list[str]:
+    """The metrics of the first screen. MAIFI is among them where any interruption is momentary."""
+    has_momentary = result.metrics.get("maifi") or result.facts["before"].get("maifi")
+    return [*HEADLINE, "maifi"] if has_momentary else list(HEADLINE)
 
 
 def describe(plan: Mapping[str, Any]) -> str:
+    """A plan in a line: each kind with its positions, or with their number if they are many."""
     lines = [
-        f"{heading(item)}: {', '.join(names)}" if len(names) <= NAMED else _so_many(item, len(names))
+        f"{_capitalized(word(item))}: {', '.join(names)}" if len(names) <= NAMED else _so_many(item, len(names))
         for item, names in plan.items()
         if names
     ]
-    return "; ".join(lines) or "Add nothing"
+    return "; ".join(lines) or Message("Add nothing")
 
 
 def answer(result: Result) -> Iterator[Part]:
-    *most, last = [_so_many(item, len(names)) for item, names in result.plan.items()] or ["nothing"]
-    added = f"{', '.join(most)} and {last}" if most else last
-    if result.status == "evaluated":
-        yield f"The plan adds {added}."
-    else:
-        yield f"Add {added}."
-        options = result.settings["options"]
-        if not (result.plan or options["main"] or options["lateral"]):
-            yield 'The study allows no new device. To search, list some, as in options.main = ["switch"].'
+    """What to add and where, what that costs and saves, and how the areas and the ties fare."""
+    yield _decision(result)
+    options = result.settings["options"]
+    if result.status != "evaluated" and not (result.plan or options["main"] or options["lateral"]):
+        yield Message('The study allows no new device. To search, list some, as in options.main = ["switch"].')
     if result.plan:
-        bought = result.tables["new_devices"].groupby("device")["price"].sum()
-        rows = [
-            (heading(item), len(names), bought[item], ", ".join(names[:NAMED]) + ", ..." * (len(names) > NAMED))
-            for item, names in result.plan.items()
-        ]
-        cut = any(len(names) > NAMED for names in result.plan.values())
-        frame = pd.DataFrame(rows, columns=["device", "units", "capital", "positions"])
-        yield Listing("", frame, "The saved new_devices.csv lists them all." if cut else "")
-    if result.plan and (value := result.facts.get("present_value")):
-        outcome = "less" if value["net_saving"] >= 0 else "more"
-        yield (
-            f"Over {count(value['years'], 'year')}, investment and interruptions have a present value of "
-            f"{value['total_cost']:,.0f}, which is {abs(value['net_saving']):,.0f} {outcome} than with nothing added."
-        )
+        yield _purchases(result)
+        yield from _present_value(result)
+        yield from years_of_work(result)
+    yield from _areas_in_brief(result)
+    yield from _ties_held_back(result)
 
 
 def details(result: Result) -> Iterator[Part]:
-    yield from network_charts(result)
+    """The map, the order of work, and the network by area, feeder and load point."""
+    tables = result.tables
+    yield network_map(result)
+    if "areas" in tables and not _areas_come_first(result):
+        yield _areas(result, Message("Areas and their limits"))
     if result.plan:
-        yield _before_and_after(result)
-        saves = result.tables["new_devices"].head(ROWS)
-        saves = saves.drop(columns=["price"] + ["replaces"] * (not saves["replaces"].any()))
-        saves.insert(0, "rank", np.arange(1, len(saves) + 1))
-        caption = "What would be lost in a year without it, given the rest of the plan. So the savings do not add up."
-        yield Listing("What each new device saves", saves, caption + _rest(result, "new_devices", "that save the most"))
-    else:
-        yield f"ASUI, the share of the year that the average customer is out, is {number(result.facts['asui'])}."
+        yield from order_of_work(result)
+        yield _new_devices(result)
+    if len(tables.get("limited_ties", ())):
+        caption = Message("What is lost is what that tie alone would save if it could carry any load.")
+        yield Listing(Message("Ties with a capacity"), tables["limited_ties"], caption)
     yield _load_point_chart(result)
-    yield _worst(result, "feeders", "Feeders", "saidi", ["average_kw", "ens_mwh_before", "ens_mwh"])
-    yield _worst(result, "load_points", "Load points", "dic", ["node", "sector", "customers"])
+    feeders = _worst_first(result, "feeders", "saidi", ["average_kw", "ens_mwh_before", "ens_mwh"])
+    yield Listing(Message("Feeders"), feeders, Message("Those with the highest SAIDI come first."))
+    load_points = _worst_first(result, "load_points", "dic", ["node", "sector", "x", "y"])
+    caption = Message("Those with the highest DIC come first. DMIC is the longest interruption.")
+    yield Listing(Message("Load points"), load_points, caption)
+    asui = number(result.facts["asui"])
+    yield Message("ASUI, the share of the year that the average customer is out, is {asui}.", asui=asui)
+    if before := _without_the_studys_plan(result):
+        yield before
+
+
+def record(result: Result) -> Iterator[Part]:
+    """The damage table in use, what rests on its end, and the calibration."""
+    if "damage_in_use" in result.tables:
+        yield _damage(result)
     yield from _long_interruptions(result)
     if "calibration" in result.tables:
-        caption = "Failure rates and repair times were multiplied by these factors to give the recorded indices."
-        yield Listing("Calibration", result.tables["calibration"], caption)
+        caption = Message("Failure rates and repair times were multiplied by these factors to give the recorded indices.")
+        yield Listing(Message("Calibration"), result.tables["calibration"], caption)
 
 
-def _so_many(item: str, amount: int) -> str:
-    noun = item.replace("_", " ")
-    return count(amount, noun, noun + "es" if noun.endswith(("ch", "s", "x")) else "")
+def before(result: Result) -> Mapping[str, Any] | None:
+    """The metrics with nothing added, if the plan adds anything."""
+    return result.facts["before"] if result.plan else None
 
 
-def _rest(result: Result, table: str, which: str) -> str:
-    rows = len(result.tables[table])
-    return f" These are the {ROWS} of {rows:,} {which}; {table}.csv has them all." if rows > ROWS else ""
-
-
-def _before_and_after(result: Result) -> Listing:
-    before = result.facts["before"]
-    pairs = {heading(name, result.declared): (before[name], result.metrics[name]) for name in COMPARED}
-    pairs["ASUI"] = 1 - before["asai"], result.facts["asui"]
-    rows = [
-        (name, number(old), number(new), f"{new / old - 1:+.1%}" if old else "") for name, (old, new) in pairs.items()
-    ]
-    frame = pd.DataFrame(rows, columns=["index", "before", "after", "change"])
-    return Listing("Indices before and after", frame, "Before is with nothing added.", ["before", "after", "change"])
-
-
-def _worst(result: Result, table: str, title: str, index: str, left_out: list[str]) -> Listing:
-    frame = result.tables[table].drop(columns=left_out)
-    if len(frame) > ROWS:
-        frame = frame.nlargest(ROWS, index)
-    if not result.plan:
-        frame = frame.drop(columns=[name for name in frame if name.endswith("_before")])
-    units = (
-        "FIC is interruptions a year, DIC hours a year, and DMIC the hours of the longest." if index == "dic" else ""
+def money_note(result: Result) -> str:
+    """That the built-in damage is in dollars, wherever it is in use."""
+    damage = result.tables.get("damage_in_use")
+    if damage is None or not damage["built_in"].any():
+        return ""
+    if dollar := result.settings["costs"].get("dollar"):
+        rate = language().priced(number(dollar))
+        return Message("Interruptions are priced by the built-in table, with the US dollar at {rate}.", rate=rate)
+    if language().currency:
+        return ""
+    return Message(
+        "Interruptions are priced in US dollars, by the built-in table. If your prices are not in dollars, "
+        "give costs.currency and costs.dollar."
     )
-    return Listing(title, frame, units + _rest(result, table, f"with the highest {index.upper()}"))
+
+
+REPORT = Report(describe=describe, answer=answer, details=details, headline=headline, in_answer=("capital_cost",), before=before, money_note=money_note, record=record, places=places)
+
+
+def _decision(result: Result) -> str:
+    is_evaluated = result.status == "evaluated"
+    if not result.plan:
+        return Message("The plan adds nothing.") if is_evaluated else Message("Add nothing.")
+    items = [_so_many(item, len(names)) for item, names in result.plan.items()]
+    if "capital_cost" in (*result.settings["objectives"], *result.settings["limits"]):  # the table below has it
+        if is_evaluated:
+            return Message("The plan adds {items:and}.", items=items)
+        return Message("Add {items:and}.", items=items)
+    capital = result.metrics["capital_cost"]
+    if is_evaluated:
+        return Message("The plan adds {items:and}, at a price of {capital:money}.", items=items, capital=capital)
+    return Message("Add {items:and}, at a price of {capital:money}.", items=items, capital=capital)
+
+
+def _so_many(item: str, count: int) -> Message:
+    known = {
+        "breaker": plural("1 breaker", "{count:,} breakers", count),
+        "recloser": plural("1 recloser", "{count:,} reclosers", count),
+        "fuse": plural("1 fuse", "{count:,} fuses", count),
+        "switch": plural("1 switch", "{count:,} switches", count),
+        "remote_switch": plural("1 remote switch", "{count:,} remote switches", count),
+        "sectionalizer": plural("1 sectionalizer", "{count:,} sectionalizers", count),
+        "tie": plural("1 tie", "{count:,} ties", count),
+        "remote_tie": plural("remote control of 1 tie", "remote control of {count:,} ties", count),
+    }
+    return known.get(item) or Message("{count:,} × {device}", count=count, device=word(item))
+
+
+def _capitalized(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _purchases(result: Result) -> Listing:
+    """Where each kind goes, and its share of the price if there are several."""
+    frame = pd.DataFrame({"device": [_capitalized(word(item)) for item in result.plan]})
+    if len(result.plan) > 1:
+        frame["price"] = result.tables["new_devices"].groupby("device")["price"].sum()[list(result.plan)].to_numpy()
+    frame[Message("Positions")] = [some_names(names, NAMED_FIRST) for names in result.plan.values()]
+    return Listing("", frame)
+
+
+def _present_value(result: Result) -> Iterator[str]:
+    value = result.facts.get("present_value")
+    if not value:
+        return
+    period = plural("1 year", "{count:g} years", value["years"])
+    if value["net_saving"] >= 0:
+        outcome = Message(
+            "Over {period}, the plan saves {saving:money} in present value, net of its own cost.",
+            period=period,
+            saving=value["net_saving"],
+        )
+    else:
+        outcome = Message(
+            "Over {period}, the plan costs {loss:money} more than it saves, in present value.",
+            period=period,
+            loss=-value["net_saving"],
+        )
+    why = Message(
+        "A price is paid once. Yearly costs spread it over that time, with upkeep, and the present value adds them up "
+        "at {interest} interest.",
+        interest=percent(result.settings["costs"]["interest"]),
+    )
+    yield f"{outcome} {why}"
+
+
+def _areas_come_first(result: Result) -> bool:
+    areas = result.tables["areas"]
+    return len(areas) <= AREAS_FIRST and bool(areas[["saifi_limit", "saidi_limit"]].notna().any(axis=None))
+
+
+def _areas_in_brief(result: Result) -> Iterator[Part]:
+    """A few areas with limits in full, and of many, how many are within them."""
+    if "areas" not in result.tables:
+        return
+    areas = result.tables["areas"]
+    limited = areas[areas[["saifi_limit", "saidi_limit"]].notna().any(axis=1)]
+    if _areas_come_first(result):
+        yield _areas(result, "")
+    elif len(limited):
+        before = (limited["saifi_before"] > limited["saifi_limit"]) | (limited["saidi_before"] > limited["saidi_limit"])
+        yield Message(
+            "Areas within their limits: {after:,} of {areas:,}, against {before:,} with nothing added.",
+            after=limited["within_limits"].sum(),
+            areas=len(limited),
+            before=(~before).sum(),
+        )
+
+
+def _areas(result: Result, title: str) -> Listing:
+    """Those nearest to their limits, or furthest past them, come first."""
+    areas = result.tables["areas"]
+    ratio = np.fmax(areas["saifi"] / areas["saifi_limit"], areas["saidi"] / areas["saidi_limit"])
+    areas = areas.loc[ratio.sort_values(ascending=False, kind="stable").index]
+    if ratio.isna().all():
+        areas = areas.drop(columns="within_limits")
+    return Listing(title, _compared(result, areas.dropna(axis=1, how="all")))
+
+
+def _ties_held_back(result: Result) -> Iterator[str]:
+    ties = result.tables.get("limited_ties")
+    if ties is not None and ties["held_back"].any():
+        yield plural(
+            "The tie {names} is held back by its capacity.",
+            "{count:,} ties are held back by their capacity: {names}.",
+            ties["held_back"].sum(),
+            names=some_names(ties["tie"][ties["held_back"]]),
+        )
+
+
+def _new_devices(result: Result) -> Listing:
+    """The crew's list. Prices are in the order of work, where there is one."""
+    items = result.tables["new_devices"]
+    left_out = ["yearly_cost", "price"] if "rollout" in result.tables else ["yearly_cost"]
+    if not items["replaces"].any():
+        left_out.append("replaces")
+    caption = Message(
+        "What an item saves is what would be lost without it, given the rest of the plan. So the savings do not add up."
+    )
+    return Listing(Message("Where each item goes, and what it saves"), items.drop(columns=left_out), caption)
+
+
+def _worst_first(result: Result, table: str, index: str, left_out: list[str]) -> pd.DataFrame:
+    frame = result.tables[table].drop(columns=left_out, errors="ignore")
+    return _compared(result, frame.sort_values(index, ascending=False, kind="stable"))
+
+
+def _compared(result: Result, frame: pd.DataFrame) -> pd.DataFrame:
+    """A table whose figures are headed "before" and "after", or where nothing is added, one with each only once."""
+    paired = [name for name in frame if f"{name}_before" in frame]
+    if result.plan:
+        return frame.rename(columns={name: f"{name}_after" for name in paired})
+    return frame.drop(columns=[f"{name}_before" for name in paired])
+
+
+def _without_the_studys_plan(result: Result) -> Listing | None:
+    """The first screen compares with the study's own plan, where it has one. This compares with nothing added."""
+    baseline = result.baseline["plan"] if result.baseline else {}
+    if not result.plan or not any(baseline.values()) or baseline == result.plan:
+        return None
+    before = result.facts["before"]
+    rows = [
+        (heading(name, result.declared), number(before[name]), change(result.metrics[name], before[name]))
+        for name in headline(result)
+    ]
+    columns = [Message("Metric"), Message("Doing nothing"), Message("Change")]
+    return Listing(Message("The plan against doing nothing"), pd.DataFrame(rows, columns=columns), numeric=columns[1:])
 
 
 def _load_point_chart(result: Result) -> Chart:
+    """FIC and DIC as duration curves: the share of the customers that have each value or a higher one."""
     points = result.tables["load_points"]
-    figure, pair = plots.figure(1, 2, height=2.9)
-    curves = [("_before", "Before", plots.GRAY), ("", "After", plots.BLUE)] if result.plan else [("", "", plots.BLUE)]
-    for axes, (index, label) in zip(
-        pair, {"fic": "Interruptions a year (FIC)", "dic": "Hours a year (DIC)"}.items(), strict=True
-    ):
-        for suffix, name, color in curves:
-            served = points.groupby(points[index + suffix].round(9))["customers"].sum()[::-1]
-            shares, grid = 100 * served.cumsum() / served.sum(), np.linspace(0, 100, 401)
-            values = served.index[np.searchsorted(shares, (grid[1:] + grid[:-1]) / 2)]
-            axes.stairs(values, grid, baseline=None, color=color, linewidth=1.8, label=name)
-        axes.set(xlabel="Customers, worst served first (%)", ylabel=label, xlim=(0, 100), ylim=(0, None))
+    figure, panels = plots.figure(1, 2, height=2.9)
+    labels = {"fic": Message("Interruptions a year (FIC)"), "dic": Message("Hours a year (DIC)")}
+    edges = np.linspace(0, 100, CURVE_STEPS + 1)
+    middles = (edges[1:] + edges[:-1]) / 2
+    for axes, (index, label) in zip(panels, labels.items(), strict=True):
+        curves = [(f"{index}_before", Message("Before"), plots.GRAY)] if result.plan else []
+        for column, name, color in [*curves, (index, Message("After"), plots.BLUE)]:
+            worst_first = points.sort_values(column, ascending=False)
+            shares = 100 * worst_first["customers"].cumsum() / worst_first["customers"].sum()
+            values = worst_first[column].to_numpy()[np.searchsorted(shares, middles)]
+            axes.stairs(values, edges, baseline=None, color=color, linewidth=1.8, label=name)
+        axes.set(xlabel=Message("Customers, worst served first (%)"), ylabel=label, xlim=(0, 100), ylim=(0, None))
     if result.plan:
-        plots.legend(pair[0])
-    return Chart("How the customers are served", figure)
+        plots.legend(panels[0])
+    return Chart(Message("How the customers are served"), figure)
+
+
+def _damage(result: Result) -> Listing:
+    """A row for each sector and a column for each duration."""
+    damage = result.tables["damage_in_use"]
+    table = damage.pivot(index="sector", columns="minutes", values="cost_per_kw")
+    table.columns = [Message("{minutes:,g} min", minutes=minutes) for minutes in table.columns]
+    table["built_in"] = damage.groupby("sector")["built_in"].first()
+    caption = with_unit(Message("The cost of one interruption of each length"), f"{MONEY}/kW") + "."
+    if damage["built_in"].any():
+        caption += " " + Message("The built-in rows are from the surveys that go with the Roy Billinton Test System.")
+    return Listing(Message("The damage table in use"), table.reset_index(), caption)
 
 
 def _long_interruptions(result: Result) -> Iterator[Part]:
     beyond = result.facts["damage_beyond"]
-    costs, rule = beyond["interruption_cost"], beyond["rule"]
+    costs = beyond["interruption_cost"]
+    rule = beyond["rule"]
     if max(costs.values()) == min(costs.values()):
-        yield f'No interruption outlasts the damage table, so no cost rests on damage_beyond = "{rule}".'
+        yield Message('No interruption outlasts the damage table, so no cost rests on damage_beyond = "{rule}".', rule=rule)
         return
-    caption = f'The study prices interruptions that outlast the damage table by the rule "{rule}". '
+    lead = Message('The study prices interruptions that outlast the damage table by the rule "{rule}".', rule=rule)
     if rule == "flat":
-        caption += "That adds nothing for the time past the table, so it is the lowest of the three."
+        effect = Message("That adds nothing for the time past the table, so it is the lowest of the three.")
     else:
-        caption += f"{percent(beyond['share'])} of the interruption cost is for the time past the table."
-    rows = [(name + " (in use)" * (name == rule), cost) for name, cost in costs.items()]
-    yield Listing("The cost of long interruptions", pd.DataFrame(rows, columns=["rule", "interruption_cost"]), caption)
+        effect = Message("{share} of the interruption cost is for the time past the table.", share=percent(beyond["share"]))
+    others = [(word(name), cost) for name, cost in costs.items() if name != rule]
+    frame = pd.DataFrame(others, columns=[Message("By another rule"), "interruption_cost"])
+    yield Listing(Message("The cost of long interruptions"), frame, f"{lead} {effect}")

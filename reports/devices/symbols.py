@@ -74,7 +74,7 @@ def tie_groups(ties: pd.DataFrame, layout: pd.DataFrame, drawing: Drawing) -> It
     points = np.vstack([np.vstack([drawing.node, drawing.points[:, 0]])[is_first], [np.nan, np.nan]])
     ends = np.stack([points[nodes[is_first].get_indexer(ties[end])] for end in ("node_a", "node_b")], axis=1)
     is_drawn = np.isfinite(ends).all(axis=2).any(axis=1)
-    is_remote = ties["remote"].to_numpy(bool) if "remote" in ties else np.zeros(len(ties), bool)
+    is_remote = np.asarray(ties.get("new_remote_control", False), bool)
     is_new = (ties["state"] == "new").to_numpy()
     stands = (ties["state"] == "existing").to_numpy()
     groups = [

@@ -15,6 +15,7 @@ from relplan.studies.file import bundled
 from relplan.systems.languages import catalog
 
 ENGLISH_WORDS = re.compile(r"\b(the|of|and|with|by|is|are|to|in|per|years?|costs?|hours|none|nothing)\b", re.I)
+WORD = re.compile(r"(?<![A-Za-z])[A-Za-z][a-z]{2,}")
 KEYS = re.compile(r"[\w.]*[._]\w+( = \S+)?|--\w+|[0-9a-f]{64}")
 
 
@@ -44,14 +45,15 @@ def texts_of(result, folder, language):
             found += [layer["label"], *layer["shadings"], *(heading for heading, _ in layer["notes"])]
     found += re.split(r"<[^>]*>", re.sub(r"<(script|style).*?</\1>", "", page, flags=re.S))
     for sheet in openpyxl.load_workbook(folder / "tables.xlsx", read_only=True):
-        found += [sheet.title, *(cell.value for cell in next(sheet.iter_rows(max_row=1), ()))]
+        names = [sheet.title, *(cell.value for cell in next(sheet.iter_rows(max_row=1), ()))]
+        found += [name.replace("_", " ").capitalize() for name in names]  # so that none passes for a study's key
     return {html.unescape(text).strip() for text in found}
 
 
 def users_words(study, result):
     """The keys and values of the study, and the text in its tables."""
     ids = [rows.frame.select_dtypes(exclude="number").to_csv() for rows in study.problem.spec.tables.values()]
-    return set(re.findall(r"[a-z]+", " ".join([json.dumps(result.settings), *ids]).lower()))
+    return set(WORD.findall(" ".join([json.dumps(result.settings), *ids])))
 
 
 @pytest.mark.parametrize("name", bundled())
@@ -67,7 +69,6 @@ def test_a_bundled_studys_report_has_no_english(name, tmp_path, monkeypatch, cap
     translations = {form for forms in catalog("pt").forms.values() for form in forms}
     own = users_words(study, result)
     for text in english & portuguese - translations:
-        assert set(re.findall(r"\b[a-z]{3,}\b", text.lower() if text[1:2].islower() else text)) <= own, text
-        assert not re.fullmatch(r"[A-Z][a-z]{2,}( [a-z]+)*", text) or text.lower() not in own_keys(result), text
+        assert set(WORD.findall(text)) <= own, text
     for text in [*(portuguese - english), *capsys.readouterr().out.splitlines()]:
         assert not ENGLISH_WORDS.search(KEYS.sub("", text)), text
