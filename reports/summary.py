@@ -73,7 +73,10 @@ def split_metrics(result: Result) -> tuple[list[str], list[str]]:
     stated = {*result.settings["objectives"], *result.settings["limits"]}
     known = [name for name, value in result.metrics.items() if value is not None]
     names = [name for name in known if name in stated or name not in report.in_answer]
-    first = [name for name in names if report.headline is None or name in stated or name in report.headline]
+    _, base = _comparison(result)
+    telling = {name for name in names if result.metrics[name] or (base and base["metrics"].get(name))}  # not all zeros
+    headline = names if report.headline is None else telling.intersection(report.headline)
+    first = [name for name in names if name in stated or name in headline]
     return first, [name for name in names if name not in first]
 
 

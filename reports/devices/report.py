@@ -19,14 +19,8 @@ from .order_of_work import order_of_work, years_of_work
 NAMED = 14  # positions of one kind that a line spells out
 NAMED_FIRST = 8  # on the first screen
 AREAS_FIRST = 4  # that the first screen has room for
-HEADLINE = ("total_cost", "investment_cost", "interruption_cost", "saifi", "saidi", "ens_mwh")
+HEADLINE = ("total_cost", "investment_cost", "interruption_cost", "saifi", "saidi", "maifi", "ens_mwh")
 CURVE_STEPS = 400
-
-
-def headline(result: Result) -> list[str]:
-    """The metrics of the first screen. MAIFI is among them where any interruption is momentary."""
-    has_momentary = result.metrics.get("maifi") or result.facts["before"].get("maifi")
-    return [*HEADLINE, "maifi"] if has_momentary else list(HEADLINE)
 
 
 def describe(plan: Mapping[str, Any]) -> str:
@@ -108,7 +102,7 @@ def money_note(result: Result) -> str:
     )
 
 
-REPORT = Report(describe=describe, answer=answer, details=details, headline=headline, in_answer=("capital_cost",), before=before, money_note=money_note, record=record, places=places)
+REPORT = Report(describe=describe, answer=answer, details=details, headline=HEADLINE, in_answer=("capital_cost",), before=before, money_note=money_note, record=record, places=places)
 
 
 def _decision(result: Result) -> str:
@@ -255,7 +249,8 @@ def _without_the_studys_plan(result: Result) -> Listing | None:
     before = result.facts["before"]
     rows = [
         (heading(name, result.declared), number(before[name]), change(result.metrics[name], before[name]))
-        for name in headline(result)
+        for name in HEADLINE
+        if before.get(name) or result.metrics.get(name)
     ]
     columns = [Message("Metric"), Message("Doing nothing"), Message("Change")]
     return Listing(Message("The plan against doing nothing"), pd.DataFrame(rows, columns=columns), numeric=columns[1:])
