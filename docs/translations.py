@@ -9,6 +9,7 @@ questions declare. A fixed word (`msgctxt "word"`) is added by hand, and kept.
 
 import ast
 import re
+import string
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
@@ -19,7 +20,7 @@ from babel.messages.pofile import read_po, write_po
 
 from relplan.problems.metrics import MONEY
 from relplan.problems.questions import QUESTIONS, problem_class
-from relplan.systems.languages import CATALOGS, ENGLISH, LOCALES, WORD, has_words
+from relplan.systems.languages import CATALOGS, ENGLISH, LOCALES, WORD
 
 ROOT = CATALOGS.parent.parent
 LAYERS = ("cli", "reports", "studies", "solvers", "operators", "problems", "evaluators", "systems")
@@ -105,9 +106,10 @@ def source_texts() -> dict[str, list[Text]]:
 
 
 def _wanted(text: Text) -> bool:
-    """Acronyms are offered too, since SAIFI is FEC in Portuguese."""
+    """Whether it has words, unlike "{first} {rest}". Acronyms count, since SAIFI is FEC in Portuguese."""
     template = text if isinstance(text, str) else text[1]
-    return has_words(template) or bool(re.search(r"[A-Z]{3}", template))
+    literal = "".join(part for part, *_ in string.Formatter().parse(template))
+    return bool(re.search(r"[a-z]|[A-Z]{3}", literal))
 
 
 def read_files(code: str) -> dict[str, Catalog]:

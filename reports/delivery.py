@@ -45,4 +45,5 @@ def reading(result: Document, language: str | None = None) -> AbstractContextMan
         code = language_code(name)
     except ValueError as error:
         raise InputError(Fault(f"{error}.", key="language", value=name)) from None
-    return speaking(code, result.settings.get("costs", {}).get("currency"))
+    currency = result.settings.get("costs", {}).get("currency")
+    return speaking(code, currency, result.settings.get("question", ""))

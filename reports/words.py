@@ -46,6 +46,11 @@ def word(fixed: str) -> str:
     return printable(language().word(fixed)).replace("_", " ")
 
 
+def capitalized(text: str) -> str:
+    """With a capital first letter, and the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
 def decimals(value: float, digits: int = 4) -> int:
     """The decimals that show so many digits of a value; or, if it is nearly 1, of its distance from 1."""
     size = 1 - value if 0.99 < value < 1 else abs(value)
@@ -161,7 +166,7 @@ def _in_words(name: str) -> str:
     if is_ratio:
         words = [UNIT_ENDINGS.get(each, each) for each in words]
     text = " ".join(each.upper() if each in ACRONYMS else each for each in words)
-    return text[:1].upper() + text[1:] + (f" ({unit})" if unit else "")
+    return capitalized(text) + (f" ({unit})" if unit else "")
 
 
 def cells(column: pd.Series, declaration: Declaration | None = None) -> list[str]:

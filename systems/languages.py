@@ -10,7 +10,7 @@ import string
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -37,22 +37,20 @@ class Language(string.Formatter):
     Attributes:
         code: A key of `LOCALES`.
         currency: An ISO 4217 code, or None where the study states none.
-        untranslated: The texts that were asked for, and that the catalog lacks.
+        question: Whose file wins where two translate a text differently: an area of a feeder is a "conjunto".
     """
 
     code: str = ENGLISH
     currency: str | None = None
-    untranslated: set[str] = field(default_factory=set, compare=False)
+    question: str = ""
 
     def text(self, english: str, count: float | None = None) -> str:
         """A text or a template in this language, in the form that suits `count`. Without a translation, as it is."""
         if self.code == ENGLISH or not english:
             return english
-        found = catalog(self.code)
+        found = catalog(self.code, self.question)
         forms = found.forms.get((None, english))
         if forms is None:
-            if has_words(english):
-                self.untranslated.add(english)
             return english
         if len(forms) == 1 or not isinstance(count, int | float):
             return forms[0]
@@ -60,7 +58,7 @@ class Language(string.Formatter):
 
     def word(self, word: str) -> str:
         """One of relplan's fixed words, such as `remote_switch`. A user's own stays as it is."""
-        return word if self.code == ENGLISH else catalog(self.code).forms.get((WORD, word), (word,))[0]
+        return word if self.code == ENGLISH else catalog(self.code, self.question).forms.get((WORD, word), (word,))[0]
 
     def sentence(self, template: str, figures: Mapping[str, Any]) -> str:
         """An English template in this language, with its figures filled in."""
@@ -145,9 +143,9 @@ def language() -> Language:
 
 
 @contextmanager
-def speaking(code: str, currency: str | None = None) -> Iterator[Language]:
+def speaking(code: str, currency: str | None = None, question: str = "") -> Iterator[Language]:
     """Within the block, messages and numbers are in this language, and money is in this currency."""
-    spoken = Language(code, currency)
+    spoken = Language(code, currency, question)
     token = _IN_USE.set(spoken)
     try:
         yield spoken
@@ -183,23 +181,14 @@ def currency_code(name: str) -> str:
     raise ValueError(f"is not an ISO 4217 code, such as BRL, USD or EUR. Choose from {', '.join(sorted(in_use))}")
 
 
-def has_words(template: str) -> bool:
-    """Whether there is anything to translate. There is not in "{first} {rest}", nor in "FEC"."""
-    try:
-        literal = "".join(text for text, *_ in string.Formatter().parse(template))
-    except ValueError:  # a label with a lone brace
-        literal = template
-    return any(letter.islower() for letter in literal)
-
-
 @cache
-def catalog(code: str) -> Catalog:
-    """All the files of a language, read as one."""
+def catalog(code: str, winner: str = "") -> Catalog:
+    """All the files of a language, read as one. The file named `winner` is read last."""
     from babel.messages.pofile import read_po
 
     forms: dict[tuple[str | None, str], tuple[str, ...]] = {}
     plural_rule = "n != 1"
-    for path in sorted((CATALOGS / code).glob("*.po")):
+    for path in sorted((CATALOGS / code).glob("*.po"), key=lambda path: (path.stem == winner, path.stem)):
         with path.open("rb") as file:
             entries = read_po(file)
         plural_rule = entries.plural_expr

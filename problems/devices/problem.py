@@ -11,14 +11,18 @@ from ...evaluators.devices.series import Series, count_crowded, series_of
 from ...systems.descriptions.devices import TABLES, NetworkSettings, read_network
 from ...systems.descriptions.devices.doubts import doubts
 from ...systems.errors import Fault, InputError, refuse
+from ...systems.tables import Rows
 from ..base import GENE, Assessment, Measures, Plan, PlanningProblem, violation
 from ..spec import Spec
 from .candidates import NO_VALUE, CandidateLocations, read_candidates
+from .crew import PLAN_LIST, add_places, read_plan_list
+from .currency import damage_in_use, in_currency
 from .details import PlanDetails
 from .doubts import idle_options, quick_repairs
 from .metrics import METRICS, RESULT_COLUMNS
 from .plans import Additions, read_additions
 from .prices import Prices
+from .rollout import add_rollout
 from .settings import Costs, Options
 
 TRIED_PAST_A_CAP = 3_000_000  # genes in all the plans that are scored to see whether a cap binds
@@ -38,6 +42,7 @@ class DevicesProblem(PlanningProblem):
     metrics = METRICS
     result_columns = RESULT_COLUMNS
     tables = TABLES
+    plan_table = PLAN_LIST
     System = NetworkSettings
     Costs = Costs
     Options = Options
@@ -46,7 +51,8 @@ class DevicesProblem(PlanningProblem):
 
     def __init__(self, spec: Spec) -> None:
         as_built = read_network(spec.system, spec.tables)
-        warnings = doubts(as_built, spec.tables)
+        as_built, warnings = in_currency(as_built, spec)
+        warnings += doubts(as_built, spec.tables)
         self.calibration = None
         if len(spec.tables["history"]):
             as_built, self.calibration = calibrate(as_built, spec.tables["history"])
@@ -140,9 +146,15 @@ class DevicesProblem(PlanningProblem):
         assessment = Assessment(added.written(self.network), after)
         if detail:
             PlanDetails(reduced, candidates, self.prices).add_to(assessment, before)
+            add_rollout(assessment, reduced, x, self.spec)
+            add_places(assessment.tables, self.network, self.spec.tables)
+            assessment.tables["damage_in_use"] = damage_in_use(self.network, self.spec)
             if self.calibration is not None:
                 assessment.tables["calibration"] = self.calibration
         return assessment
+
+    def plan_from_rows(self, rows: Rows) -> dict[str, list[str]]:
+        return read_plan_list(self.network, rows)
 
     def beyond_caps(self, plan: Plan) -> dict[str, list[Plan]]:
         x = self.encode(plan)

@@ -33,6 +33,8 @@ class Costs(CostSettings):
     """The years over which the capital is repaid."""
     upkeep: Fraction = 0.0
     """Added to the yearly repayment, as a fraction of it."""
+    dollar: Positive | None = None
+    """The price of one US dollar in `currency`, by which the built-in damage table is multiplied."""
 
 
 class Options(Settings):
@@ -54,3 +56,5 @@ class Options(Settings):
     """Whether each lateral that leaves a main must start with a tripping device."""
     max_in_series: PositiveCount | None = None
     """No new tripping device goes on a path from the source that would then hold more than this many."""
+    yearly_budget: Positive | None = None
+    """What may be spent in a year. It cuts the order of work into years, and does not change the plan."""

@@ -199,7 +199,9 @@ def _draw_devices(axes: Any, layout: pd.DataFrame, drawing: Drawing, size: float
     return places
 
 
-def _draw_ties(axes: Any, ties: pd.DataFrame, layout: pd.DataFrame, drawing: Drawing, size: float, named: bool) -> Places:
+def _draw_ties(
+    axes: Any, ties: pd.DataFrame, layout: pd.DataFrame, drawing: Drawing, size: float, named: bool
+) -> Places:
     """A cross at each end, and a dashed line between. One that leaves the sheet gets its id instead."""
     places: Places = {}
     for group in tie_groups(ties, layout, drawing):

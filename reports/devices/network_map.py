@@ -76,7 +76,9 @@ def _sections(result: Result, drawing: Drawing, parent: np.ndarray) -> Layer:
     shadings = {heading(titles[column], declared): values for column, values in dic.items()}
     widths = 1.3 + 2.2 * importance(sizes(parent))
     notes = notes.rename(columns=titles)
-    return Layer(Message("Section"), layout["section"], drawing.points, STANDING, widths, notes=notes, shadings=shadings)
+    return Layer(
+        Message("Section"), layout["section"], drawing.points, STANDING, widths, notes=notes, shadings=shadings
+    )
 
 
 def _section_dic(result: Result, parent: np.ndarray, column: str) -> np.ndarray:

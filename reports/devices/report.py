@@ -12,7 +12,7 @@ from ...systems.languages import language
 from ...systems.messages import Message, plural, some_names
 from .. import plots
 from ..parts import Chart, Listing, Part, Report
-from ..words import change, heading, number, percent, with_unit, word
+from ..words import capitalized, change, fixed, heading, number, percent, with_unit, word
 from .network_map import network_map, places
 from .order_of_work import order_of_work, years_of_work
 
@@ -26,7 +26,7 @@ CURVE_STEPS = 400
 def describe(plan: Mapping[str, Any]) -> str:
     """A plan in a line: each kind with its positions, or with their number if they are many."""
     lines = [
-        f"{_capitalized(word(item))}: {', '.join(names)}" if len(names) <= NAMED else _so_many(item, len(names))
+        f"{capitalized(word(item))}: {', '.join(names)}" if len(names) <= NAMED else _so_many(item, len(names))
         for item, names in plan.items()
         if names
     ]
@@ -77,7 +77,9 @@ def record(result: Result) -> Iterator[Part]:
         yield _damage(result)
     yield from _long_interruptions(result)
     if "calibration" in result.tables:
-        caption = Message("Failure rates and repair times were multiplied by these factors to give the recorded indices.")
+        caption = Message(
+            "Failure rates and repair times were multiplied by these factors to give the recorded indices."
+        )
         yield Listing(Message("Calibration"), result.tables["calibration"], caption)
 
 
@@ -92,7 +94,7 @@ def money_note(result: Result) -> str:
     if damage is None or not damage["built_in"].any():
         return ""
     if dollar := result.settings["costs"].get("dollar"):
-        rate = language().priced(number(dollar))
+        rate = language().priced(fixed(dollar, 2) if round(dollar, 2) == dollar else number(dollar, 5))
         return Message("Interruptions are priced by the built-in table, with the US dollar at {rate}.", rate=rate)
     if language().currency:
         return ""
@@ -102,7 +104,17 @@ def money_note(result: Result) -> str:
     )
 
 
-REPORT = Report(describe=describe, answer=answer, details=details, headline=HEADLINE, in_answer=("capital_cost",), before=before, money_note=money_note, record=record, places=places)
+REPORT = Report(
+    describe=describe,
+    answer=answer,
+    details=details,
+    headline=HEADLINE,
+    in_answer=("capital_cost",),
+    before=before,
+    money_note=money_note,
+    record=record,
+    places=places,
+)
 
 
 def _decision(result: Result) -> str:
@@ -134,13 +146,9 @@ def _so_many(item: str, count: int) -> Message:
     return known.get(item) or Message("{count:,} × {device}", count=count, device=word(item))
 
 
-def _capitalized(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def _purchases(result: Result) -> Listing:
     """Where each kind goes, and its share of the price if there are several."""
-    frame = pd.DataFrame({"device": [_capitalized(word(item)) for item in result.plan]})
+    frame = pd.DataFrame({"device": [capitalized(word(item)) for item in result.plan]})
     if len(result.plan) > 1:
         frame["price"] = result.tables["new_devices"].groupby("device")["price"].sum()[list(result.plan)].to_numpy()
     frame[Message("Positions")] = [some_names(names, NAMED_FIRST) for names in result.plan.values()]
@@ -293,13 +301,17 @@ def _long_interruptions(result: Result) -> Iterator[Part]:
     costs = beyond["interruption_cost"]
     rule = beyond["rule"]
     if max(costs.values()) == min(costs.values()):
-        yield Message('No interruption outlasts the damage table, so no cost rests on damage_beyond = "{rule}".', rule=rule)
+        yield Message(
+            'No interruption outlasts the damage table, so no cost rests on damage_beyond = "{rule}".', rule=rule
+        )
         return
     lead = Message('The study prices interruptions that outlast the damage table by the rule "{rule}".', rule=rule)
     if rule == "flat":
         effect = Message("That adds nothing for the time past the table, so it is the lowest of the three.")
     else:
-        effect = Message("{share} of the interruption cost is for the time past the table.", share=percent(beyond["share"]))
+        effect = Message(
+            "{share} of the interruption cost is for the time past the table.", share=percent(beyond["share"])
+        )
     others = [(word(name), cost) for name, cost in costs.items() if name != rule]
     frame = pd.DataFrame(others, columns=[Message("By another rule"), "interruption_cost"])
     yield Listing(Message("The cost of long interruptions"), frame, f"{lead} {effect}")

@@ -9,7 +9,7 @@ import pandas as pd
 from ...systems.messages import Message
 from .. import plots
 from ..maps import Shape
-from ..words import word
+from ..words import capitalized, word
 from .geometry import Drawing
 
 INK = "#30363d"
@@ -64,7 +64,7 @@ def device_groups(layout: pd.DataFrame, drawing: Drawing) -> Iterator[DeviceGrou
             else:
                 label = Message("Existing {device}", device=word(kind))
                 color = INK
-            yield DeviceGroup(kind, is_new, label, shape, color, positions[chosen], points[chosen])
+            yield DeviceGroup(kind, is_new, capitalized(label), shape, color, positions[chosen], points[chosen])
 
 
 def tie_groups(ties: pd.DataFrame, layout: pd.DataFrame, drawing: Drawing) -> Iterator[TieGroup]:

@@ -130,3 +130,13 @@ def _load(rng, number, node, sectors):
         "transformer_failure_rate": 0.015 * (rng.random() < 0.5),
         "transformer_repair_hours": rng.uniform(4, 20),
     }
+
+
+def with_coordinates(study, seed=0):
+    """A study of `feeders` with longitudes and latitudes in Minas Gerais, each node a short walk from its parent."""
+    rng = np.random.default_rng(seed)
+    points = {"S": np.array([-44.0, -21.0])}
+    for row in study["system"]["sections"]:
+        points[row["to_node"]] = points[row["from_node"]] + rng.normal(0, 0.001, 2)
+    nodes = [{"node": node, "x": round(x, 6), "y": round(y, 6)} for node, (x, y) in points.items()]
+    return study | {"system": study["system"] | {"nodes": nodes}}

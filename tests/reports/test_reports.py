@@ -3,6 +3,7 @@
 from dataclasses import replace
 from html.parser import HTMLParser
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -131,3 +132,18 @@ def test_numbers_and_headings():
     assert [heading(name, declared) for name in ("eens_mwh_error", "saidi_before")] == [
         *("EENS (MWh) ±", "DEC (h/year), before")
     ]
+
+
+@pytest.mark.parametrize("language", ["en", "pt"])
+def test_a_users_table_with_dates_and_repeated_names_is_written(tmp_path, capsys, language):
+    days = pd.to_datetime(["2030-01-02", None])
+    columns = [days, days.tz_localize("UTC"), [1.5, np.inf], pd.array([7, None]), [[1], {"a": 2}], days - days[0]]
+    table = pd.DataFrame(dict(enumerate(columns))).set_axis(["day", "day", 3, "n", "n", ("a", "b")], axis=1)
+    result = Study.load("spares-132").evaluate()
+    result = replace(result, question="own", tables={"History": table, "history/2": table[:0], "blank": table[[]]})
+    print_summary(result, language)
+    write_report(result, tmp_path, language)
+    assert '<td class="short">2030-01-02</td>' in (tmp_path / "report.html").read_text(encoding="utf-8")
+    header, first, second = openpyxl.load_workbook(tmp_path / "tables.xlsx")["History 2"].values
+    assert header[:3] == ("day", "day", "3")
+    assert (first[:5], second[:4]) == ((days[0], days[0], 1.5, 7, "[1]"), (None,) * 4)
