@@ -1,5 +1,6 @@
 """Everything that `--out` writes."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import singledispatch
@@ -25,6 +26,7 @@ from .words import Declared, as_typed, label, unit_text
 from .workbook import workbook
 
 LONGEST_CELL = 32_000  # characters; Excel takes few more
+NOT_IN_A_FILE_NAME = re.compile(r'[\\/:*?"<>|]')  # a user's question names its own tables
 
 
 @singledispatch
@@ -71,7 +73,7 @@ def write_folder(
     page_name = owned.free_name(PAGE)
     document_name = owned.free_name(DOCUMENT)
     book_name = owned.free_name("tables.xlsx")
-    table_files = {owned.free_name(f"{name}.csv"): table for name, table in tables.items()}
+    table_files = {owned.free_name(f"{NOT_IN_A_FILE_NAME.sub('_', name)}.csv"): table for name, table in tables.items()}
     text_files = {owned.free_name(name): text for name, text in (texts or {}).items()}
     others = [book_name, *table_files, *text_files]
     declared = saved_declarations(document)

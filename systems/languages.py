@@ -190,7 +190,7 @@ def catalog(code: str, winner: str = "") -> Catalog:
     plural_rule = "n != 1"
     for path in sorted((CATALOGS / code).glob("*.po"), key=lambda path: (path.stem == winner, path.stem)):
         with path.open("rb") as file:
-            entries = read_po(file)
+            entries = read_po(file, abort_invalid=True)
         plural_rule = entries.plural_expr
         for entry in entries:
             translations = _as_tuple(entry.string)

@@ -33,6 +33,7 @@ def study():
     settings["system"]["sections"].reverse()  # so that the rows are not in the network's order
     for row in settings["system"]["sections"]:
         row |= {"Endereço": f"{MARKUP} {row['section']}", "year": "1999"}
+    settings["system"]["sections"] = pd.DataFrame(settings["system"]["sections"])
     return Study(settings)
 
 

@@ -2,6 +2,7 @@
 
 import shutil
 
+import pandas as pd
 import pytest
 
 from made_up.devices import feeders, with_coordinates
@@ -26,6 +27,7 @@ def network(tmp_path_factory):
     study = with_coordinates(feeders(2, 250, ties=1))
     study["system"]["sections"][300]["section"] = MARKUP
     study["system"]["loads"][-1]["address"] = "Rua São João, 12"
+    study["system"]["loads"] = pd.DataFrame(study["system"]["loads"])
     result = Study(study).evaluate({"recloser": [MARKUP], "switch": ["40", "60"], "tie": ["T0"]})
     return write_report(result, tmp_path_factory.mktemp("network"), language="pt")[0], result
 
@@ -74,7 +76,7 @@ def test_the_map_zooms_pans_finds_names_and_colors(visit, network):
     page.press(".map input", "Enter")
     assert f"Trecho: {MARKUP}" in tip.inner_text()
     page.press(".map input", "Enter")
-    assert f"religador: {MARKUP}" in tip.inner_text().lower().replace(MARKUP.lower(), MARKUP)
+    assert f"Religador a instalar: {MARKUP}" in tip.inner_text()
     canvas.hover()  # its middle, where the thing that was found is
     assert MARKUP in tip.inner_text()
     page.fill(".map input", "no such id")
