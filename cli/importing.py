@@ -12,7 +12,11 @@ from .flags import Force, Json
 
 def import_file(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="OpenDSS .dss, BDGD .gdb or .zip, MATPOWER .m, or pandapower .json.")
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="OpenDSS .dss, BDGD .gdb or .zip, MATPOWER .m, pandapower .json, or a folder like RTS-GMLC.",
+        ),
     ],
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write study.toml and its tables.")],
     faults_per_km: Annotated[

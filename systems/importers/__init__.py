@@ -6,5 +6,6 @@ from .imported import Imported
 from .matpower import from_matpower
 from .opendss import from_opendss
 from .pandapower import from_pandapower
+from .rts_gmlc import from_rts_gmlc
 
-__all__ = ["Imported", "from_bdgd", "from_file", "from_matpower", "from_opendss", "from_pandapower"]
+__all__ = ["Imported", "from_bdgd", "from_file", "from_matpower", "from_opendss", "from_pandapower", "from_rts_gmlc"]

@@ -1,7 +1,7 @@
 """A meshed grid as the tables and study of the `adequacy` question."""
 
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,25 +11,31 @@ from ..descriptions.adequacy import TABLES
 from ..errors import Fault, InputError
 from ..messages import Message
 from ..tables import read_tables
+from . import typical_grid as typical
+from .candidates import made_up_candidates
 from .imported import Imported, distinct, rounded
 
-# Typical values, for files that have none. The manual lists them.
-# Units, after those of the IEEE Reliability Test System: up to this size in MW, hours to failure, hours to repair.
-_UNITS = np.array([(20, 2940, 60), (80, 1960, 40), (150, 1200, 50), (300, 950, 50), (np.inf, 1150, 100)])
-LINE_FAILURE_RATE, LINE_REPAIR_HOURS = 0.4, 10.0
-TRANSFORMER_FAILURE_RATE, TRANSFORMER_REPAIR_HOURS = 0.02, 768.0
-_UNIT_COST_PER_MW, _BRANCH_COST_PER_MW = 80_000, 4_000  # US dollars a year
-_CANDIDATES = 2  # of each kind
+UNLIMITED_MW = 1e6  # files write a larger figure for "no limit"
+STORE_COLUMNS = ("storage", "bus", "power_mw", "energy_mwh", "charge_efficiency", "discharge_efficiency", "initial_mwh")
+_HOURS_IN_A_YEAR = 8760
 
+# A first look samples about this many states times buses, so that it takes seconds on a grid of any size.
+_BUS_STATES = 4e6
+_FEWEST_STATES = 2_000
+_MOST_STATES = 1_000_000
+_MOST_YEARS = 2_000  # with storage, a sample is a whole pass through the curves
+
+_STEADY_LOAD = """\
+# Load stays at the file's figure all year, which overstates the risk if that is the peak. For a typical year:
+# load_curves = "rts-load/year.csv"
+"""
 _SETTINGS = """\
 [system]
 tables = "."
-# Load stays at the file's figure all year, which overstates the risk if that is the peak. For a typical year:
-# load_curves = "rts-load/year.csv"
-# load_scale = 1.1
+{steady_load}# load_scale = 1.1
 
 [costs]
-interruption_per_mwh = 5_000   # ASSUMED, in US dollars, like annual_cost in the tables of candidates
+interruption_per_mwh = {price:_}   # ASSUMED, in US dollars, like annual_cost in the tables of candidates
 
 [method]                       # a first look. Raise max_samples for figures to rely on.
 precision = 0.02
@@ -43,58 +49,114 @@ seconds = 60
 """
 
 
-class Grid(NamedTuple):
-    """What is in service. Ids are text, and power is in MW."""
+@dataclass
+class Grid:
+    """What is in service. Ids are text, and power is in MW. Columns in brackets are for files that hold them.
 
-    buses: pd.DataFrame  # bus, load_mw (which may be negative), area
-    units: pd.DataFrame  # generator, bus, capacity_mw (which may be infinite), firm: it never fails
-    branches: pd.DataFrame  # branch, from_bus, to_bus, reactance_pu, rating_mw, kind: line, transformer or switch
+    Attributes:
+        buses: `bus`, `load_mw` (which may be negative) and `area`.
+        units: `generator`, `bus`, `capacity_mw` (which may be infinite) and `firm` (it never fails);
+            [`mttf_hours`, `mttr_hours`, `curve`].
+        branches: `branch`, `from_bus`, `to_bus`, `reactance_pu`, `rating_mw` (NaN: unlimited) and `kind` (line,
+            transformer, switch or dc); [`failure_rate`, `repair_hours`], where NaN asks for the typical value.
+        storage: The `STORE_COLUMNS`; [`mttf_hours`, `mttr_hours`].
+        load_curves: A row for each hour, and a column of shares for each area.
+        capacity_curves: A row for each hour, and a column of shares for each `curve` of the units.
+    """
+
+    buses: pd.DataFrame
+    units: pd.DataFrame
+    branches: pd.DataFrame
+    storage: pd.DataFrame = field(default_factory=pd.DataFrame)
+    load_curves: pd.DataFrame = field(default_factory=pd.DataFrame)
+    capacity_curves: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def as_adequacy(grid: Grid, source: str, account: Account) -> Imported:
+    """The last step of every import of a grid.
+
+    Args:
+        grid: What the file holds.
+        source: The name of the file.
+        account: What was read, assumed and left out so far.
+
+    Raises:
+        InputError: If there is no load or no generation, or a figure that the study would refuse.
+    """
     buses = grid.buses.assign(peak_load_mw=grid.buses["load_mw"].clip(lower=0))[["bus", "peak_load_mw", "area"]]
-    generators, branches = _generators(grid, account), _branches(grid, account)
-    load, capacity = buses["peak_load_mw"].sum(), generators["capacity_mw"].sum()
-    if not (load > 0 and capacity > 0):
-        lacking = "generation" if load > 0 else "load"
-        raise InputError(Fault(f"has no {lacking} in service, so there is nothing to study. Add some.", source))
-    tables = {"buses": buses, "generators": generators, "branches": branches}
+    tables = {"buses": buses, "generators": _generators(grid, account), "branches": _branches(grid, account)}
+    if len(grid.storage):
+        tables["storage"] = _storage(grid, account)
     _check(tables, source)
-    parts = _parts(buses, branches)
-    tables |= {
-        "candidate_generators": _candidate_generators(buses),
-        "candidate_branches": _candidate_branches(buses, generators, branches),
-    }
-    account.read[:0] = [
-        Message(
-            "Buses: {buses:,}, with {mw:,.0f} MW of load. Branches: {branches:,}.",
-            buses=len(buses),
-            mw=load,
-            branches=len(branches),
-        ),
-        Message("Generators: {generators:,}, with {mw:,.0f} MW.", generators=len(generators), mw=capacity),
+    account.read[:0] = _summary(grid, tables)
+    _warn_of_short_islands(tables, account)
+
+    tables |= made_up_candidates(tables)
+    if grid.load_curves.empty:
+        account.assumed.append(Message("Load stays as it is all year."))
+    account.assumed += [
+        Message("Interruptions cost {price:,} dollars for each MWh.", price=typical.INTERRUPTION_PER_MWH),
+        Message("The candidates and their prices are made up, to show the form: replace them with yours."),
     ]
-    account.assumed.append(Message("Load stays as it is all year. Interruptions cost 5,000 dollars for each MWh."))
-    account.assumed.append(
-        Message("The candidates and their prices are made up, to show the form: replace them with yours.")
-    )
-    spare = generators.groupby(generators["bus"].map(parts))["capacity_mw"].sum()
-    short = buses.groupby(buses["bus"].map(parts))["peak_load_mw"].sum().sub(spare, fill_value=0) > 0
+    tables = {name: rounded(table) for name, table in tables.items()} | _curves(grid)
+    return Imported(source, "adequacy", tables, _settings(grid), **vars(account))
+
+
+def warn_of_phase_shifts(degrees: pd.Series, account: Account) -> None:
+    """Say that the model has no phase shifts. `degrees` holds each shift, by the name of its branch."""
     account.warnings += naming(
-        "1 part of the grid with more load than generation, around bus: {names}. Load is shed there even with "
-        "nothing out of service.",
-        "{count:,} parts of the grid with more load than generation, around bus: {names}. Load is shed there even"
-        " with nothing out of service.",
-        short.index[short],
+        "1 phase shift of {degrees:.3g} degrees is left out: {names}. It carries power as a plain transformer does. "
+        "If it can be steered, mark it dc in branches.csv.",
+        "{count:,} phase shifts of up to {degrees:.3g} degrees are left out: {names}. They carry power as plain "
+        "transformers do. Mark those that can be steered dc in branches.csv.",
+        degrees.index,
+        degrees=degrees.abs().max(),
     )
-    settings = _SETTINGS.format(samples=int(np.clip(round(4e6 / len(buses), -3), 2_000, 1_000_000)))
-    return Imported(
-        source, "adequacy", {name: rounded(table) for name, table in tables.items()}, settings, **vars(account)
+
+
+def warn_of_dc_details(one_way_mw: pd.Series, losses_mw: pd.Series, account: Account) -> None:
+    """Say what a link lacks of a DC line. Both series are by the link's name.
+
+    Args:
+        one_way_mw: How much more the link can carry than the file allows, in the weaker direction.
+        losses_mw: The line's losses at its rating.
+        account: Gets the warnings.
+    """
+    account.warnings += naming(
+        "1 DC line can carry its rating both ways, which is {mw:,g} MW more one way than the file allows: {names}. "
+        "Lower its rating_mw if that direction matters.",
+        "{count:,} DC lines can carry their ratings both ways, which is {mw:,g} MW more one way than the file allows: "
+        "{names}. Lower their rating_mw if that direction matters.",
+        one_way_mw.index[one_way_mw > 0],
+        mw=one_way_mw[one_way_mw > 0].sum(),
+    )
+    account.warnings += naming(
+        "The losses of 1 DC line, up to {mw:,g} MW, are left out: {names}. Add them to a load if they matter.",
+        "The losses of {count:,} DC lines, up to {mw:,g} MW, are left out: {names}. Add them to a load if they matter.",
+        losses_mw.index[losses_mw > 0],
+        mw=losses_mw[losses_mw > 0].sum(),
+    )
+
+
+def warn_of_steady_wind_and_sun(capacity_mw: pd.Series, account: Account) -> None:
+    """Say that some wind and solar units have no curve. `capacity_mw` is by the unit's name."""
+    capacity_mw = capacity_mw[capacity_mw > 0]
+    account.warnings += naming(
+        "1 wind or solar unit of {mw:,g} MW has that in every hour, which understates the risk: {names}. Give it a "
+        "curve in capacity_curves.csv.",
+        "{count:,} wind or solar units of {mw:,g} MW have that in every hour, which understates the risk: {names}. "
+        "Give them curves in capacity_curves.csv.",
+        capacity_mw.index,
+        mw=capacity_mw.sum(),
     )
 
 
 def _check(tables: dict[str, pd.DataFrame], source: str) -> None:
     """Refuse now what the study would refuse later."""
+    totals = {"load": tables["buses"]["peak_load_mw"].sum(), "generation": tables["generators"]["capacity_mw"].sum()}
+    for what, total_mw in totals.items():
+        if not total_mw > 0:
+            raise InputError(Fault(f"has no {what} in service, so there is nothing to study. Add some.", source))
     declared = [table for table in TABLES if table.name in tables]
     try:
         read_tables(declared, tables, Path())
@@ -103,52 +165,55 @@ def _check(tables: dict[str, pd.DataFrame], source: str) -> None:
 
 
 def _generators(grid: Grid, account: Account) -> pd.DataFrame:
-    feeding = grid.buses[grid.buses["load_mw"] < 0]
-    account.assumed += naming(
-        "1 bus with a negative load, taken as a source that never fails: {names}.",
-        "{count:,} buses with a negative load, taken as a source that never fails: {names}.",
-        feeding["bus"],
-    )
-    sources = {"generator": "load at " + feeding["bus"], "bus": feeding["bus"], "capacity_mw": -feeding["load_mw"]}
+    """The units that can give power, and a source for each negative load."""
     idle = grid.units["capacity_mw"] <= 0
     account.left_out += naming(
         "1 generator with no active power to give: {names}.",
         "{count:,} generators with no active power to give: {names}.",
         grid.units["generator"][idle],
     )
-    parts = [grid.units[~idle], pd.DataFrame(sources).assign(firm=True)]
-    units = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
-    demand = grid.buses["load_mw"].clip(lower=0).sum()
-    unlimited = units["capacity_mw"] > 1e6
-    capacity = units["capacity_mw"].mask(unlimited, 10 * demand)
+    units = grid.units[~idle]
+    surpluses = _negative_loads(grid.buses, account)
+    if len(surpluses):
+        units = pd.concat([units, surpluses]) if len(units) else surpluses
+    units = units.reset_index(drop=True)
+
+    unlimited = units["capacity_mw"] > UNLIMITED_MW
+    ample_mw = 10 * grid.buses["load_mw"].clip(lower=0).sum()
+    units["capacity_mw"] = units["capacity_mw"].mask(unlimited, ample_mw)
     account.assumed += naming(
         "1 source with no limit, given ten times the load, {mw:,g} MW: {names}.",
         "{count:,} sources with no limit, given ten times the load, {mw:,g} MW: {names}.",
         units["generator"][unlimited],
-        mw=10 * demand,
-    )
-    hours = np.where(units[["firm"]], np.nan, _outage_hours(capacity))
-    if not units["firm"].all():
-        account.assumed.append(
-            Message("Units are out of service from 2% of the time (small) to 8% (large), by their size.")
-        )
-    return pd.DataFrame(
-        {
-            "generator": distinct(units["generator"]),
-            "bus": units["bus"],
-            "capacity_mw": capacity,
-            "mttf_hours": hours[:, 0],
-            "mttr_hours": hours[:, 1],
-            "assumed": np.where(units["firm"], "", "mttf_hours, mttr_hours"),
-        }
+        mw=ample_mw,
     )
 
+    firm = units.pop("firm").astype(bool)
+    if "mttf_hours" not in grid.units:
+        units = units.join(typical.unit_outage_hours(units["capacity_mw"])[~firm])
+        units["assumed"] = np.where(firm, "", "mttf_hours, mttr_hours")
+        if not firm.all():
+            account.assumed.append(
+                Message("Units are out of service from 2% of the time (small) to 8% (large), by their size.")
+            )
+    return units.assign(generator=distinct(units["generator"]))
 
-def _outage_hours(capacity_mw: pd.Series) -> np.ndarray:
-    return _UNITS[np.searchsorted(_UNITS[:, 0], capacity_mw.fillna(0)), 1:]
+
+def _negative_loads(buses: pd.DataFrame, account: Account) -> pd.DataFrame:
+    """A unit that never fails for each bus that gives more than it draws."""
+    feeding = buses[buses["load_mw"] < 0]
+    account.assumed += naming(
+        "1 bus with a negative load of {mw:,g} MW, taken as a source that never fails: {names}.",
+        "{count:,} buses with negative loads of {mw:,g} MW, taken as sources that never fail: {names}.",
+        feeding["bus"],
+        mw=-feeding["load_mw"].sum(),
+    )
+    names = "load at " + feeding["bus"]
+    return pd.DataFrame({"generator": names, "bus": feeding["bus"], "capacity_mw": -feeding["load_mw"], "firm": True})
 
 
 def _branches(grid: Grid, account: Account) -> pd.DataFrame:
+    """The branches, with typical outage data where the file has none."""
     looped = grid.branches["from_bus"] == grid.branches["to_bus"]
     account.left_out += naming(
         "1 branch with both ends on one bus: {names}.",
@@ -156,59 +221,123 @@ def _branches(grid: Grid, account: Account) -> pd.DataFrame:
         grid.branches["branch"][looped],
     )
     branches = grid.branches[~looped].reset_index(drop=True)
+    branches["branch"] = distinct(branches["branch"])
     kind = branches.pop("kind")
-    account.assumed.append(
-        Message(
-            "A line fails {line_rate:g} times a year, for {line_hours:g} hours, and a transformer "
-            "{transformer_rate:g} times, for {transformer_hours:g}. Ratings in MVA are taken as MW.",
-            line_rate=LINE_FAILURE_RATE,
-            line_hours=LINE_REPAIR_HOURS,
-            transformer_rate=TRANSFORMER_FAILURE_RATE,
-            transformer_hours=TRANSFORMER_REPAIR_HOURS,
+
+    given = branches.reindex(columns=["failure_rate", "repair_hours"]).astype(float)
+    branches["failure_rate"] = given["failure_rate"].fillna(kind.map(typical.FAILURE_RATE).astype(float))
+    branches["repair_hours"] = given["repair_hours"].fillna(kind.map(typical.REPAIR_HOURS).astype(float))
+    if (kind == "dc").any():
+        branches["dc"] = np.where(kind == "dc", "yes", "no")
+    branches["assumed"] = [", ".join(given.columns[missing]) for missing in given.isna().to_numpy()]
+    if branches["assumed"].any():
+        account.assumed.append(
+            Message(
+                "Where branches.csv marks them assumed, a line fails {line_rate:g} times a year, for {line_hours:g} "
+                "hours, and a transformer {transformer_rate:g} times, for {transformer_hours:g}.",
+                line_rate=typical.FAILURE_RATE["line"],
+                line_hours=typical.REPAIR_HOURS["line"],
+                transformer_rate=typical.FAILURE_RATE["transformer"],
+                transformer_hours=typical.REPAIR_HOURS["transformer"],
+            )
         )
+    account.assumed.append(Message("Ratings in MVA are taken as MW."))
+    return branches
+
+
+def _storage(grid: Grid, account: Account) -> pd.DataFrame:
+    if "mttf_hours" not in grid.storage:
+        account.assumed.append(Message("Stores never fail."))
+    return grid.storage.assign(storage=distinct(grid.storage["storage"])).reset_index(drop=True)
+
+
+def _curves(grid: Grid) -> dict[str, pd.DataFrame]:
+    """The tables of curves that the study needs, with their hours numbered from 1."""
+    curves = {"load_curves": grid.load_curves, "capacity_curves": grid.capacity_curves}
+    if grid.load_curves.empty and (len(grid.storage) or len(grid.capacity_curves)):
+        # Stores start afresh with each pass through the curves, so a steady load needs a whole year of them.
+        curves["load_curves"] = pd.DataFrame({"all": np.ones(len(grid.capacity_curves) or _HOURS_IN_A_YEAR)})
+    return {
+        name: shares.set_axis(pd.RangeIndex(1, len(shares) + 1, name="hour")).reset_index()
+        for name, shares in curves.items()
+        if not shares.empty
+    }
+
+
+def _settings(grid: Grid) -> str:
+    states = int(np.clip(round(_BUS_STATES / len(grid.buses), -3), _FEWEST_STATES, _MOST_STATES))
+    return _SETTINGS.format(
+        steady_load=_STEADY_LOAD if grid.load_curves.empty and grid.capacity_curves.empty else "",
+        price=typical.INTERRUPTION_PER_MWH,
+        samples=_MOST_YEARS if len(grid.storage) else states,
     )
-    return branches.assign(
-        branch=distinct(branches["branch"]),
-        failure_rate=kind.map({"line": LINE_FAILURE_RATE, "transformer": TRANSFORMER_FAILURE_RATE, "switch": 0.0}),
-        repair_hours=kind.map({"line": LINE_REPAIR_HOURS, "transformer": TRANSFORMER_REPAIR_HOURS}),
-        assumed="failure_rate, repair_hours",
+
+
+def _summary(grid: Grid, tables: dict[str, pd.DataFrame]) -> list[Message]:
+    buses = tables["buses"]
+    generators = tables["generators"]
+    said = [
+        Message(
+            "Buses: {buses:,}, with {mw:,.0f} MW of load. Branches: {branches:,}.",
+            buses=len(buses),
+            mw=buses["peak_load_mw"].sum(),
+            branches=len(tables["branches"]),
+        ),
+        Message(
+            "Generators: {generators:,}, with {mw:,.0f} MW.",
+            generators=len(generators),
+            mw=generators["capacity_mw"].sum(),
+        ),
+    ]
+    said += naming(
+        "1 of the branches is a DC link: {names}.",
+        "{count:,} of the branches are DC links: {names}.",
+        grid.branches["branch"][grid.branches["kind"] == "dc"],
+    )
+    if len(grid.storage):
+        said.append(
+            Message(
+                "Stores: {stores:,}, with {mw:,g} MW and {mwh:,g} MWh.",
+                stores=len(grid.storage),
+                mw=grid.storage["power_mw"].sum(),
+                mwh=grid.storage["energy_mwh"].sum(),
+            )
+        )
+    if hours := max(len(grid.load_curves), len(grid.capacity_curves)):
+        said.append(
+            Message(
+                "Curves of {hours:,} hours: {loads:,} of load and {capacities:,} of capacity.",
+                hours=hours,
+                loads=grid.load_curves.shape[1],
+                capacities=grid.capacity_curves.shape[1],
+            )
+        )
+    return said
+
+
+def _warn_of_short_islands(tables: dict[str, pd.DataFrame], account: Account) -> None:
+    buses = tables["buses"]
+    generators = tables["generators"]
+    island = _islands(buses, tables["branches"])
+    load_mw = buses["peak_load_mw"].groupby(buses["bus"].map(island)).sum()
+    capacity_mw = generators["capacity_mw"].groupby(generators["bus"].map(island)).sum()
+    deficit_mw = load_mw.sub(capacity_mw, fill_value=0)
+    deficit_mw = deficit_mw[deficit_mw > 0]
+    account.warnings += naming(
+        "1 part of the grid has {mw:,g} MW more load than generation, around bus {names}. Load is shed there even "
+        "with nothing out of service.",
+        "{count:,} parts of the grid have {mw:,g} MW more load than generation, around buses {names}. Load is shed "
+        "there even with nothing out of service.",
+        deficit_mw.index,
+        mw=deficit_mw.sum(),
     )
 
 
-def _parts(buses: pd.DataFrame, branches: pd.DataFrame) -> pd.Series:
-    """For each bus, the first bus of its island."""
-    from scipy.sparse import coo_array, csgraph
+def _islands(buses: pd.DataFrame, branches: pd.DataFrame) -> dict[str, str]:
+    """For each bus, the one bus that stands for its island."""
+    from scipy.cluster.hierarchy import DisjointSet
 
-    names = pd.Index(buses["bus"])
-    ends = names.get_indexer(branches["from_bus"]), names.get_indexer(branches["to_bus"])
-    _, island = csgraph.connected_components(coo_array((np.ones(len(branches)), ends), (len(names),) * 2), False)
-    return pd.Series(names[np.unique(island, return_index=True)[1][island]], index=names)
-
-
-def _two_digits(values: pd.Series) -> list[float]:
-    return [float(f"{value:.2g}") for value in values]
-
-
-def _candidate_generators(buses: pd.DataFrame) -> pd.DataFrame:
-    """A unit for half the load of each of the largest buses."""
-    largest = buses[buses["peak_load_mw"] > 0].nlargest(_CANDIDATES, "peak_load_mw")
-    capacity = pd.Series(_two_digits(largest["peak_load_mw"] / 2), index=largest.index)
-    hours = _outage_hours(capacity)
-    units = {"generator": "new unit at " + largest["bus"], "bus": largest["bus"], "capacity_mw": capacity}
-    costs = {"annual_cost": capacity * _UNIT_COST_PER_MW, "assumed": "all"}
-    return pd.DataFrame(units | {"mttf_hours": hours[:, 0], "mttr_hours": hours[:, 1]} | costs)
-
-
-def _candidate_branches(buses: pd.DataFrame, generators: pd.DataFrame, branches: pd.DataFrame) -> pd.DataFrame:
-    """A second circuit to the buses that would be left the shortest by the loss of their strongest branch."""
-    ends = pd.concat([branches.assign(bus=branches[end]) for end in ("from_bus", "to_bus")], ignore_index=True)
-    ends["carries"] = ends["rating_mw"].fillna(buses["peak_load_mw"].sum())
-    carried = ends.groupby("bus")["carries"]
-    supply = (carried.sum() - carried.max()).add(generators.groupby("bus")["capacity_mw"].sum(), fill_value=0)
-    load = buses.set_index("bus")["peak_load_mw"]
-    strongest = ends.loc[carried.idxmax()].set_index("bus")
-    strongest = strongest.assign(short=load - supply, load=load).query("load > 0 and failure_rate > 0")
-    chosen = strongest.sort_values("short", ascending=False, kind="stable").drop_duplicates("branch").head(_CANDIDATES)
-    cost = _two_digits(chosen["rating_mw"].fillna(chosen["load"]).clip(upper=4 * chosen["load"]) * _BRANCH_COST_PER_MW)
-    second = chosen[branches.columns.drop("assumed")].reset_index(drop=True)
-    return second.assign(branch=[f"second {name}" for name in second["branch"]], annual_cost=cost, assumed="all")
+    connected = DisjointSet(buses["bus"])
+    for from_bus, to_bus in zip(branches["from_bus"], branches["to_bus"], strict=True):
+        connected.merge(from_bus, to_bus)
+    return {bus: connected[bus] for bus in buses["bus"]}

@@ -11,6 +11,7 @@ from .imported import Imported, existing
 from .matpower import from_matpower
 from .opendss import from_opendss
 from .pandapower import from_pandapower
+from .rts_gmlc import from_rts_gmlc, is_rts_gmlc
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Format:
     questions: tuple[str, ...]  # an importer that offers several takes `question` too
     options: tuple[str, ...] = ()
     may_be_folder: bool = False
+    recognizes: Callable[[Path], bool] | None = None  # for a folder that is told by what it holds
 
 
 FORMATS = (
@@ -36,6 +38,7 @@ FORMATS = (
         ("devices", "adequacy"),
         ("faults_per_km", "transformer_fuses"),
     ),
+    Format("a data set like RTS-GMLC", (), from_rts_gmlc, ("adequacy",), recognizes=is_rts_gmlc),
 )
 
 # Each option's flag, and why it does not apply to the formats that lack it.
@@ -54,10 +57,10 @@ def from_file(
     question: str | None = None,
     transformer_fuses: bool = False,
 ) -> Imported:
-    """Import an OpenDSS, BDGD, MATPOWER or pandapower file, told apart by the ending of its name.
+    """Import an OpenDSS, BDGD, MATPOWER or pandapower file, told by the ending of its name, or RTS-GMLC's folder.
 
     Args:
-        path: A `.dss` script, a `.gdb` folder or its `.zip`, a `.m` case, or pandapower's `.json`.
+        path: A `.dss` script, a `.gdb` folder or its `.zip`, a `.m` case, pandapower's `.json`, or such a folder.
         faults_per_km: Permanent faults a year on each km of a feeder's lines, in place of the file's or typical rates.
         feeders: The codes or names of the feeders to take from a BDGD. By default, all.
         question: "devices" or "adequacy", where the format can give either. By default, the one that suits the network.
@@ -101,7 +104,9 @@ def _format_of(path: Path) -> Format:
     for kind in FORMATS:
         if path.suffix.lower() in kind.suffixes and (kind.may_be_folder or not path.is_dir()):
             return kind
-    *others, last = (f"{kind.name} ({' or '.join(kind.suffixes)})" for kind in FORMATS)
+        if kind.recognizes and kind.recognizes(path):
+            return kind
+    *others, last = (f"{kind.name} ({' or '.join(kind.suffixes) or 'its folder'})" for kind in FORMATS)
     tables = "Tables of your own need no import: name them under [system] in a study."
     message = f"is not in a format that can be imported. Give {', '.join(others)} or {last}. {tables}"
     raise InputError(Fault(message, shown(path)))

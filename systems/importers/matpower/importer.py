@@ -1,4 +1,4 @@
-"""MATPOWER's case files, of version 1 or 2."""
+"""MATPOWER's case files, of version 1 or 2, read as its DC optimal power flow reads them."""
 
 from pathlib import Path
 
@@ -6,146 +6,194 @@ import numpy as np
 import pandas as pd
 
 from ...account import Account, naming
-from ...errors import SHOWN, Fault, InputError, refuse
+from ...errors import Fault, InputError
+from ...messages import plural
 from ...tables import decode
 from ...tables.files import read_bytes, shown
-from ...tables.sheet import MOST_MEGABYTES, as_text
-from ..adequacy import Grid, as_adequacy
+from ...tables.sheet import MOST_MEGABYTES
+from ..adequacy import Grid, as_adequacy, warn_of_dc_details, warn_of_phase_shifts, warn_of_steady_wind_and_sun
 from ..imported import Imported, existing
-from .matlab import COLUMNS, Case
+from .matlab import Case
+from .matrices import Matrices, in_service
 
-_USED = {
-    "bus": "BUS_I BUS_TYPE PD GS BUS_AREA BASE_KV",
-    "gen": "GEN_BUS GEN_STATUS PMAX",
-    "branch": "F_BUS T_BUS BR_X RATE_A TAP SHIFT BR_STATUS",
-    "dcline": "F_BUS T_BUS",
-}
-_IDS = ("BUS_I", "BUS_AREA", "GEN_BUS", "F_BUS", "T_BUS")
-_ISOLATED = 4
+_USUAL_BASE_MVA = 100.0
+_NO_ANGLE_LIMIT = 360  # degrees
+_WITHOUT_EFFECT = ("gencost", "dclinecost", "areas")  # on what can be served
+_WIND_AND_SUN = {"genfuel": ("wind", "solar"), "gentype": ("wt", "ws", "w1", "w2", "w3", "w4", "pv", "cp")}
 
 
 def from_matpower(path: str | Path, *, question: str | None = None) -> Imported:
-    """Import a MATPOWER case (`.m`) as an `adequacy` study."""
-    path, account = existing(path), Account()
+    """Import a MATPOWER case as an `adequacy` study.
+
+    Args:
+        path: The `.m` file. It is read, never executed.
+        question: "adequacy", the only one that a case holds the data for.
+
+    Returns:
+        The tables, with typical outage data; the study; and the account of what was read, assumed and left out.
+
+    Raises:
+        InputError: If the file is not a whole case, or holds code that would have to be run.
+    """
+    path = existing(path)
+    file = shown(path)
     if question not in (None, "adequacy"):
-        raise InputError(Fault("has no lengths, devices or customers, so it gives adequacy only.", shown(path)))
-    case = Case(decode(read_bytes(path, MOST_MEGABYTES), shown(path)), shown(path))
-    bus, gen, branch, dcline = (_matrix(case, name) for name in _USED)
-    _check_buses(case.file, bus, {"gen": gen[["GEN_BUS"]], "branch": branch[["F_BUS", "T_BUS"]]})
-    gen["name"] = [f"G{row + 1} at {at}" for row, at in enumerate(gen["GEN_BUS"])]
-    branch["name"] = branch["F_BUS"] + "-" + branch["T_BUS"]
+        raise InputError(Fault("has no lengths, devices or customers, so it gives adequacy only.", file))
+    account = Account()
+    case = Case(decode(read_bytes(path, MOST_MEGABYTES), file), file)
+    matrices = in_service(case, account)
 
-    isolated = bus["BUS_I"][bus["BUS_TYPE"] == _ISOLATED]
-    gone = bus["BUS_TYPE"] == _ISOLATED
-    account.left_out += naming(
-        "1 isolated bus, of type 4: {names}.",
-        "{count:,} isolated buses, of type 4: {names}.",
-        bus["BUS_I"][gone],
+    gen = matrices.gen
+    is_load = (gen["PMIN"] < 0) & (gen["PMAX"] <= 0)
+    ac = _ac_branches(matrices, account)
+    others = [part for part in (_dc_links(matrices.dcline, account), _switches(matrices.switch)) if len(part)]
+    grid = Grid(
+        buses=_buses(matrices.bus, gen[is_load], account),
+        units=_units(case, gen[~is_load], account),
+        branches=pd.concat([ac, *others] if len(ac) else others or [ac], ignore_index=True),
+        storage=_stores(matrices.storage, account),
     )
-    bus = bus[~gone]
-    gone = gen["GEN_STATUS"] <= 0
-    account.left_out += naming(
-        "1 generator out of service: {names}.",
-        "{count:,} generators out of service: {names}.",
-        gen["name"][gone],
-    )
-    gen = gen[~gone]
-    gone = gen["GEN_BUS"].isin(isolated)
-    account.left_out += naming(
-        "1 generator at an isolated bus: {names}.",
-        "{count:,} generators at an isolated bus: {names}.",
-        gen["name"][gone],
-    )
-    gen = gen[~gone]
-    gone = branch["BR_STATUS"] <= 0
-    account.left_out += naming(
-        "1 branch out of service: {names}.",
-        "{count:,} branches out of service: {names}.",
-        branch["name"][gone],
-    )
-    branch = branch[~gone]
-    cut_off = branch["F_BUS"].isin(isolated) | branch["T_BUS"].isin(isolated)
-    account.left_out += naming(
-        "1 branch to an isolated bus: {names}.",
-        "{count:,} branches to an isolated bus: {names}.",
-        branch["name"][cut_off],
-    )
-    branch = branch[~cut_off]
+    _warn_of_angle_limits(case, matrices.branch, ac, account)
+    _warn_of_other_matrices(case, account)
+    return as_adequacy(grid, path.name, account)
 
-    account.left_out += naming(
-        "1 shunt conductance, at bus: {names}.",
-        "{count:,} shunt conductances, at bus: {names}.",
+
+def _buses(bus: pd.DataFrame, dispatchable: pd.DataFrame, account: Account) -> pd.DataFrame:
+    """A bus draws PD, its shunt conductance GS at nominal voltage, and the whole of its dispatchable loads."""
+    dispatchable_mw = -dispatchable["PMIN"].groupby(dispatchable["GEN_BUS"]).sum()
+    account.assumed += naming(
+        "1 shunt conductance of {mw:,g} MW is load, at bus {names}.",
+        "{count:,} shunt conductances of {mw:,g} MW are load, at buses {names}.",
         bus["BUS_I"][bus["GS"] != 0],
+        mw=bus["GS"].sum(),
     )
+    account.assumed += naming(
+        "1 dispatchable load of {mw:,g} MW is to be served in full: {names}.",
+        "{count:,} dispatchable loads of {mw:,g} MW are to be served in full: {names}.",
+        dispatchable["name"],
+        mw=dispatchable_mw.sum(),
+    )
+    load_mw = bus["PD"] + bus["GS"] + bus["BUS_I"].map(dispatchable_mw).fillna(0)
+    return pd.DataFrame({"bus": bus["BUS_I"], "load_mw": load_mw, "area": "area " + bus["BUS_AREA"]})
+
+
+def _units(case: Case, gen: pd.DataFrame, account: Account) -> pd.DataFrame:
+    must_run = gen[gen["PMIN"] > 0]
     account.left_out += naming(
-        "1 other table of the case: {names}.",
-        "{count:,} other tables of the case: {names}.",
-        sorted({*case.others} - {"gencost", "areas"}),
+        "The minimum output of 1 unit, {mw:,g} MW: {names}.",
+        "The minimum outputs of {count:,} units, {mw:,g} MW: {names}.",
+        must_run["name"],
+        mw=must_run["PMIN"].sum(),
     )
-    account.warnings += naming(
-        "1 DC line left out: {names}. The model has AC branches only. Add what they deliver as generators, if it "
-        "matters.",
-        "{count:,} DC lines left out: {names}. The model has AC branches only. Add what they deliver as "
-        "generators, if it matters.",
-        dcline["F_BUS"] + "-" + dcline["T_BUS"],
-    )
-    account.warnings += naming(
-        "1 phase shift left out: {names}. They carry power as plain transformers do.",
-        "{count:,} phase shifts left out: {names}. They carry power as plain transformers do.",
-        branch["name"][branch["SHIFT"] != 0],
-    )
-    return as_adequacy(_grid(bus, gen, branch), path.name, account)
-
-
-def _matrix(case: Case, name: str) -> pd.DataFrame:
-    used = _USED[name].split()
-    places = [COLUMNS[name].split().index(column) for column in used]
-    if name not in case.values and name != "dcline":
-        cure = "Check that it is a MATPOWER case, and that it is not cut short."
-        raise InputError(Fault(f"has no matrix mpc.{name}. {cure}", case.file))
-    matrix = case.values.get(name, ())
-    if not len(matrix):
-        matrix = np.empty((0, max(places) + 1))
-    if matrix.shape[1] <= max(places):
-        message = f"has {matrix.shape[1]} columns, and needs at least {max(places) + 1}. See MATPOWER's caseformat."
-        raise InputError(Fault(message, case.file, table=name))
-    table = pd.DataFrame(matrix[:, places], columns=used)
-    unlimited = np.isin(used, ["PMAX", "RATE_A"]) & (table > 0)
-    wrong = np.argwhere(~(np.isfinite(table) | unlimited))[:SHOWN].tolist()
-    refuse(Fault("is not a number. Correct it.", case.file, table=name, row=at + 1, column=used[n]) for at, n in wrong)
-    ids = {column: list(map(as_text, table[column].tolist())) for column in used if column in _IDS}
-    return table.assign(**{column: pd.Series(names, dtype=object) for column, names in ids.items()})
-
-
-def _check_buses(file: str, bus: pd.DataFrame, references: dict[str, pd.DataFrame]) -> None:
-    twice = bus["BUS_I"][bus["BUS_I"].duplicated()].head(SHOWN)
-    faults = [
-        Fault("is there twice. Renumber one.", file, None, "bus", row + 1, "BUS_I", at) for row, at in twice.items()
+    variable_rows = [
+        row
+        for field, words in _WIND_AND_SUN.items()
+        for row, word in enumerate(case.words.get(field, []))
+        if word.strip().lower() in words
     ]
-    for name, table in references.items():
-        for column in table:
-            lost = table[column][~table[column].isin(bus["BUS_I"])].head(SHOWN)
-            message = "is not in mpc.bus. Correct it, or add the bus."
-            faults += [Fault(message, file, None, name, row + 1, column, at) for row, at in lost.items()]
-    refuse(faults)
+    warn_of_steady_wind_and_sun(gen[gen.index.isin(variable_rows)].set_index("name")["PMAX"], account)
+    return pd.DataFrame({"generator": gen["name"], "bus": gen["GEN_BUS"], "capacity_mw": gen["PMAX"], "firm": False})
 
 
-def _grid(bus: pd.DataFrame, gen: pd.DataFrame, branch: pd.DataFrame) -> Grid:
-    kv = bus.set_index("BUS_I")["BASE_KV"]
-    steps = branch["F_BUS"].map(kv) != branch["T_BUS"].map(kv)
-    transformer = steps | (branch["SHIFT"] != 0) | ~branch["TAP"].isin([0, 1])
+def _branches(rows: pd.DataFrame, reactance_pu: object, rating_mw: pd.Series, kind: object) -> pd.DataFrame:
+    ends = {"branch": rows["name"], "from_bus": rows["F_BUS"], "to_bus": rows["T_BUS"]}
+    return pd.DataFrame(ends | {"reactance_pu": reactance_pu, "rating_mw": rating_mw, "kind": kind})
+
+
+def _ac_branches(matrices: Matrices, account: Account) -> pd.DataFrame:
+    """As in MATPOWER's makeBdc, a branch's reactance is x times its tap ratio, where 0 means 1."""
+    branch = matrices.branch
+    kv = matrices.bus.set_index("BUS_I")["BASE_KV"]
+    changes_voltage = branch["F_BUS"].map(kv) != branch["T_BUS"].map(kv)
+    is_shifting = branch["SHIFT"] != 0
+    is_transformer = changes_voltage | is_shifting | ~branch["TAP"].isin([0, 1])
     if branch["TAP"].eq(0).any():  # then the case tells lines from transformers at their nominal ratio
-        transformer |= branch["TAP"] == 1
-    branches = {
-        "branch": branch["name"],
-        "from_bus": branch["F_BUS"],
-        "to_bus": branch["T_BUS"],
-        "reactance_pu": branch["BR_X"] * branch["TAP"].replace(0, 1),
-        "rating_mw": branch["RATE_A"].replace([0, np.inf], np.nan),
-        "kind": np.where(transformer, "transformer", "line"),
-    }
-    return Grid(
-        pd.DataFrame({"bus": bus["BUS_I"], "load_mw": bus["PD"], "area": "area " + bus["BUS_AREA"]}),
-        pd.DataFrame({"generator": gen["name"], "bus": gen["GEN_BUS"], "capacity_mw": gen["PMAX"], "firm": False}),
-        pd.DataFrame(branches),
+        is_transformer |= branch["TAP"] == 1
+    warn_of_phase_shifts(branch[is_shifting].set_index("name")["SHIFT"], account)
+    return _branches(
+        branch,
+        reactance_pu=branch["BR_X"] * branch["TAP"].replace(0, 1),
+        rating_mw=branch["RATE_A"].replace([0, np.inf], np.nan),
+        kind=np.where(is_transformer, "transformer", "line"),
     )
+
+
+def _dc_links(dcline: pd.DataFrame, account: Account) -> pd.DataFrame:
+    """A link carries the larger of the line's limits PMAX and -PMIN, or without limits its set flow PF."""
+    has_limits = (dcline["PMIN"] != 0) | (dcline["PMAX"] != 0)
+    forward_mw = dcline["PMAX"].where(has_limits, dcline["PF"]).clip(lower=0)
+    backward_mw = (-dcline["PMIN"].where(has_limits, dcline["PF"])).clip(lower=0)
+    rating_mw = np.maximum(forward_mw, backward_mw).replace(np.inf, np.nan)
+    losses_mw = dcline["LOSS0"] + dcline["LOSS1"] * rating_mw.fillna(dcline["PF"].abs())
+    one_way_mw = (forward_mw - backward_mw).abs()
+    warn_of_dc_details(one_way_mw.set_axis(dcline["name"]), losses_mw.set_axis(dcline["name"]), account)
+    return _branches(dcline, reactance_pu=0.0, rating_mw=rating_mw, kind="dc")
+
+
+def _switches(switch: pd.DataFrame) -> pd.DataFrame:
+    rating_mw = switch["thermal_rating"].replace([0, np.inf], np.nan)
+    return _branches(switch, reactance_pu=0.0, rating_mw=rating_mw, kind="switch")
+
+
+def _stores(storage: pd.DataFrame, account: Account) -> pd.DataFrame:
+    thermal_mw = storage["thermal_rating"].replace(0, np.inf)
+    power_mw = np.minimum(storage["discharge_rating"], thermal_mw)
+    charging_mw = np.minimum(storage["charge_rating"], thermal_mw)
+    is_uneven = charging_mw != power_mw
+    account.warnings += naming(
+        "1 store charges at up to its {mw:,g} MW of output, where the file says {drawn:,g} MW: {names}.",
+        "{count:,} stores charge at up to their {mw:,g} MW of output, where the file says {drawn:,g} MW: {names}.",
+        storage["name"][is_uneven],
+        mw=power_mw[is_uneven].sum(),
+        drawn=charging_mw[is_uneven].sum(),
+    )
+    account.warnings += naming(
+        "The standby loss of 1 store, {mw:,g} MW, is left out: {names}. Add it to a load if it matters.",
+        "The standby losses of {count:,} stores, {mw:,g} MW, are left out: {names}. Add them to a load if they matter.",
+        storage["name"][storage["p_loss"] != 0],
+        mw=storage["p_loss"].sum(),
+    )
+    return pd.DataFrame(
+        {
+            "storage": storage["name"],
+            "bus": storage["storage_bus"],
+            "power_mw": power_mw,
+            "energy_mwh": storage["energy_rating"],
+            "charge_efficiency": storage["charge_efficiency"],
+            "discharge_efficiency": storage["discharge_efficiency"],
+            "initial_mwh": storage["energy"],
+        }
+    )
+
+
+def _warn_of_angle_limits(case: Case, branch: pd.DataFrame, ac: pd.DataFrame, account: Account) -> None:
+    """A limit θ on the angle across a branch holds its flow to baseMVA θ / x. Name those that are below the rating."""
+    base = case.get("baseMVA")
+    base_mva = base.item() if base is not None and base.size == 1 else _USUAL_BASE_MVA
+    limits = branch[["ANGMIN", "ANGMAX"]].abs()
+    degrees = limits.where((limits > 0) & (limits < _NO_ANGLE_LIMIT)).min(axis="columns")
+    most_mw = base_mva * np.radians(degrees) / ac["reactance_pu"].abs()
+    binds = most_mw < ac["rating_mw"].fillna(np.inf)
+    account.warnings += naming(
+        "The angle limit of 1 branch is left out, and would hold it to {mw:,.0f} MW, below its rating: {names}. Lower "
+        "its rating_mw if it holds in an emergency.",
+        "The angle limits of {count:,} branches are left out, and would hold them below their ratings, to as little as "
+        "{mw:,.0f} MW: {names}. Lower their rating_mw if they hold in an emergency.",
+        branch["name"][binds],
+        mw=most_mw[binds].min(),
+    )
+
+
+def _warn_of_other_matrices(case: Case, account: Account) -> None:
+    """Interface limits, reserves, DC grids and a user's own constraints all come as further matrices."""
+    account.warnings += [
+        plural(
+            "mpc.{matrix}, of 1 row, is left out. If it holds loads, branches or limits, add them to the tables.",
+            "mpc.{matrix}, of {count:,} rows, is left out. If it holds loads, branches or limits, add them to the "
+            "tables.",
+            rows,
+            matrix=matrix,
+        )
+        for matrix, rows in case.others.items()
+        if matrix not in _WITHOUT_EFFECT
+    ]

@@ -1,158 +1,205 @@
-"""The little of MATLAB that MATPOWER's cases use. Nothing is executed: it is read as data, or refused."""
+"""The little of MATLAB that MATPOWER's cases use. Nothing is executed: a statement is followed as data, or refused."""
 
-import ast
-import math
-import operator
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...errors import Fault, InputError
+from .columns import COLUMNS
+from .expressions import NOT_UNDERSTOOD, evaluate, selection
 
-# The columns that have names, in order, as MATPOWER's idx_bus, idx_gen and idx_brch give them.
-COLUMNS = {
-    "bus": "BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN",
-    "gen": "GEN_BUS PG QG QMAX QMIN VG MBASE GEN_STATUS PMAX PMIN",
-    "branch": "F_BUS T_BUS BR_R BR_X BR_B RATE_A RATE_B RATE_C TAP SHIFT BR_STATUS ANGMIN ANGMAX",
-    "dcline": "F_BUS T_BUS",
-}
-_NOISE = re.compile(r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*'|"[^"\n]*"|[%#].*|\.\.\..*\n""")
 _BLOCK_COMMENT = re.compile(r"^[ \t]*%\{[ \t]*$.*?(?:^[ \t]*%\}[ \t]*$|\Z)", re.MULTILINE | re.DOTALL)
+_NOT_CODE = re.compile(
+    r"""(?P<text>(?<![\w)\]}.'])'(?:[^'\n]|'')*'|"[^"\n]*")|(?P<comment>[%#].*)|(?P<continuation>\.\.\..*\n)"""
+)
 _JOINED = "\v"  # stands for a newline that `...` has hidden, so that lines can still be counted
-_ASSIGNMENT = re.compile(r"(?P<name>[A-Za-z][\w.]*)\s*(?P<part>\([^=]*\))?\s*=(?!=)\s*(?P<value>.*)", re.DOTALL)
-_HARMLESS = re.compile(r"function\b|(end|endfunction|return|define_constants|clc|clear\b.*)$|\[[^=]*\]\s*=\s*idx_")
-_OPERATORS: dict[type, Callable[..., Any]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.Pow: operator.pow,
-    ast.USub: operator.neg,
-    ast.UAdd: operator.pos,
-}
-_FUNCTIONS = {"sqrt": np.sqrt, "sin": np.sin, "cos": np.cos, "tan": np.tan, "acos": np.arccos, "abs": np.abs}
-_CONSTANTS = {"pi": math.pi, "Inf": math.inf, "inf": math.inf, "NaN": math.nan, "nan": math.nan}
-_CONSTANTS |= {name: place for names in COLUMNS.values() for place, name in enumerate(names.split(), 1)}
-_NOT_UNDERSTOOD = (SyntaxError, ValueError, LookupError, TypeError, OverflowError, RecursionError, MemoryError)
-_CURE = "Load the case in MATPOWER, write it out with savecase, and import that."
+_QUOTED = re.compile(r"'(\d+)'")  # stands for a text, by its place in `Case._texts`
+
+_ASSIGNMENT = re.compile(r"(?P<name>[A-Za-z][\w.]*)\s*(?P<part>\(.*?\))?\s*=(?!=)\s*(?P<value>.*)", re.DOTALL)
+_HARMLESS = re.compile(r"(define_constants|clc|clear\b.*)$|\[[^=]*\]\s*=\s*idx_")
+_PLAIN_MATRIX = re.compile(r"\[[^][]*\]")
+_OTHER_BLOCKS = ("for", "while", "switch", "try")
+_ENDS = ("end", "endif", "endfor", "endwhile", "endswitch", "endfunction")
+_IS_CODE = "is code, which is not run. Load the case in MATPOWER, write it out with savecase, and import that."
+
+
+@dataclass
+class _Block:
+    """An `if` that is open, or a loop inside a branch that is not taken."""
+
+    is_running: bool  # the statements that come now are followed
+    is_decided: bool  # no later `elseif` or `else` can be taken
 
 
 class Case:
-    """The numbers that a case file assigns, by name without `mpc.`, and the other matrices that it has."""
+    """What a case file assigns.
+
+    Attributes:
+        file: The file's name, for errors.
+        others: The matrices that are not among `COLUMNS`, by name without `mpc.`, with their numbers of rows.
+        words: The cell arrays of text, such as `genfuel`, by name without `mpc.`.
+    """
 
     def __init__(self, text: str, file: str) -> None:
         self.file = file
-        self.values: dict[str, Any] = {}
-        self.others: list[str] = []
-        returned = re.search(r"^\s*function\s+\[?\s*(\w+)\s*\]?\s*=", text, re.MULTILINE)
-        self._prefix = f"{returned[1] if returned else 'mpc'}."
-        for line, statement in self._statements(text):
+        self.others: dict[str, int] = {}
+        self.words: dict[str, list[str]] = {}
+        self._variables: dict[str, np.ndarray | None] = {}
+        self._texts: list[str] = []
+        statements = list(self._statements(text))
+        self._prefix = _prefix([statement for _, statement in statements])
+        for line, statement in self._taken(statements):
             if not _HARMLESS.match(statement):
-                with np.errstate(all="ignore"):
-                    self._assign(statement, line)
+                self._assign(statement, line)
 
-    def _fault(self, line: int, message: str, value: str | None = None) -> InputError:
-        return InputError(Fault(message, self.file, key=f"line {line}", value=value))
+    def get(self, name: str) -> np.ndarray | None:
+        """The case's matrix or number of this name, such as `bus`, if it has one."""
+        return self._variables.get(self._prefix + name)
+
+    def _fault(self, line: int, message: str, written: str | None = None) -> InputError:
+        if written is not None:
+            written = _QUOTED.sub(lambda quoted: repr(self._text(quoted[1])), " ".join(written.split()))
+        return InputError(Fault(message, self.file, key=f"line {line}", value=written))
+
+    def _text(self, place: str) -> str:
+        return self._texts[int(place)] if int(place) < len(self._texts) else place
+
+    def _code(self, text: str) -> str:
+        """The file without comments, and with a number in quotes for each text. Every line keeps its number."""
+
+        def replacement(found: re.Match[str]) -> str:
+            if found["text"]:
+                self._texts.append(found["text"][1:-1])
+                return f"'{len(self._texts) - 1}'"
+            return _JOINED if found["continuation"] else ""
+
+        text = re.sub(r"\r\n?", "\n", text).replace(_JOINED, " ")
+        text = _BLOCK_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
+        return _NOT_CODE.sub(replacement, text + "\n") + "\n"
 
     def _statements(self, text: str) -> Iterator[tuple[int, str]]:
-        text = _BLOCK_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text.replace(_JOINED, " "))
-        text = _NOISE.sub(lambda found: {"%": "", "#": "", ".": _JOINED}.get(found[0][0], "''"), text + "\n")
-        depth, start, line = 0, 0, 1
-        for mark in re.finditer(r"[][(){};\n]", text + "\n"):
-            depth += (mark[0] in "[({") - (mark[0] in "])}")
-            if depth < 0:
-                break
-            if depth == 0 and mark[0] in ";\n":
-                statement = text[start : mark.end()]
-                if words := statement.rstrip(";").strip():
-                    yield line, words
-                start, line = mark.end(), line + statement.count("\n") + statement.count(_JOINED)
+        """Each statement with its line. One ends at a comma, a semicolon or a newline outside all brackets."""
+        code = self._code(text)
+        depth = 0
+        start = 0
+        line = 1
+        for mark in re.finditer(r"[][(){},;\n]", code):
+            if mark[0] in "[({":
+                depth += 1
+            elif mark[0] in "])}":
+                depth -= 1
+                if depth < 0:
+                    break
+            elif depth == 0:
+                if statement := code[start : mark.start()].strip():
+                    yield line, statement
+                line += code.count("\n", start, mark.end()) + code.count(_JOINED, start, mark.end())
+                start = mark.end()
         if depth:
             raise self._fault(line, "starts something whose brackets do not match. The file may be cut short.")
 
+    def _taken(self, statements: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+        """The statements that MATLAB would reach in the file's first function, given its `if`s."""
+        blocks: list[_Block] = []
+        for place, (line, statement) in enumerate(statements):
+            keyword = re.split(r"[^\w.]", statement, maxsplit=1)[0]
+            rest = statement.removeprefix(keyword).strip()
+            is_running = all(block.is_running for block in blocks)
+            if keyword == "if" or (keyword in _OTHER_BLOCKS and not is_running):
+                holds = is_running and self._holds(rest, statement, line)
+                blocks.append(_Block(is_running=holds, is_decided=holds or not is_running))
+            elif keyword in ("elseif", "else") and blocks:
+                block = blocks[-1]
+                block.is_running = not block.is_decided and (keyword == "else" or self._holds(rest, statement, line))
+                block.is_decided |= block.is_running
+                if keyword == "else" and rest and block.is_running:
+                    yield line, rest
+            elif keyword in _ENDS and not rest:
+                del blocks[-1:]
+            elif is_running and (keyword == "return" or (keyword == "function" and place > 0 and self._variables)):
+                return
+            elif is_running and keyword != "function":
+                yield line, statement
+        if blocks:
+            raise self._fault(statements[-1][0], "ends inside an if. The file may be cut short.")
+
+    def _holds(self, condition: str, statement: str, line: int) -> bool:
+        try:
+            value = evaluate(condition, self._variables)
+        except NOT_UNDERSTOOD:
+            raise self._fault(line, _IS_CODE, statement) from None
+        return bool(value.size and value.all())
+
     def _assign(self, statement: str, line: int) -> None:
         found = _ASSIGNMENT.fullmatch(statement)
-        name = found["name"].removeprefix(self._prefix) if found else ""
-        if not found or f"{name}." == self._prefix:
-            raise self._fault(line, f"is code, which is not run. {_CURE}", " ".join(statement.split()))
+        if not found or f"{found['name']}." == self._prefix:
+            raise self._fault(line, _IS_CODE, statement)
+        name = found["name"]
         value = found["value"]
-        if name in COLUMNS and not found["part"] and re.fullmatch(r"\[[^][]*\]", value):
-            self.values[name] = self._matrix(value[1:-1], line)
+        field = name.removeprefix(self._prefix) if name.startswith(self._prefix) else ""
+        if field in COLUMNS and not found["part"] and _PLAIN_MATRIX.fullmatch(value):
+            self._variables[name] = self._matrix(value[1:-1], line)
+            return
+        if field and field not in COLUMNS and not found["part"] and value.startswith(("[", "{")):
+            self._keep_other(field, value)
+            self._variables[name] = None
             return
         try:
-            if found["part"]:  # as when a case scales its loads from kW to MW
-                self.values[name][self._place(self._parse(f"x{found['part']}"))] = self._evaluate(self._parse(value))
-            elif name in COLUMNS or value.startswith(("[", "{")):
-                raise ValueError
+            if found["part"]:
+                self._assign_part(name, found["part"], value)
             else:
-                self.values[name] = self._evaluate(self._parse(value))
-        except _NOT_UNDERSTOOD:
-            if name in COLUMNS:
-                raise self._fault(line, f"is code, which is not run. {_CURE}", " ".join(statement.split())) from None
-            self.values.pop(name, None)
-            self.others += [name] if value.startswith("[") and value.strip("[] \n\t") else []
+                self._variables[name] = evaluate(value, self._variables).copy()
+        except NOT_UNDERSTOOD:
+            if field in COLUMNS:
+                raise self._fault(line, _IS_CODE, statement) from None
+            self._variables[name] = None  # it does no harm, unless a later statement uses it
+
+    def _assign_part(self, name: str, part: str, value: str) -> None:
+        """Change some cells, as when a case turns its loads from kW to MW, or delete rows with `(2, :) = []`."""
+        rows, columns = selection(name + part, self._variables)
+        matrix = evaluate(name, self._variables)
+        if re.fullmatch(r"\[\s*\]", value) and len(columns) == matrix.shape[1]:
+            self._variables[name] = np.delete(matrix, rows, axis=0)
+        else:
+            matrix[np.ix_(rows, columns)] = evaluate(value, self._variables)
+            self._variables[name] = matrix
+
+    def _keep_other(self, field: str, value: str) -> None:
+        if value.startswith("{"):
+            self.words[field] = [self._text(place) for place in _QUOTED.findall(value)]
+        elif rows := [row for row in re.split(r"[;\n]", value[1:-1]) if row.strip()]:
+            self.others[field] = len(rows)
 
     def _matrix(self, text: str, line: int) -> np.ndarray:
+        """The numbers between a pair of square brackets that opens on `line`."""
         rows: list[list[float]] = []
         for written in text.split("\n"):
-            for cells in filter(None, (row.replace(",", " ").split() for row in written.split(";"))):
-                rows.append([self._number(cell, line) for cell in cells])
-                if len(cells) != len(rows[0]):
-                    raise self._fault(line, f"has {len(cells)} numbers, and the first row {len(rows[0])}. Correct it.")
+            for row in written.split(";"):
+                if cells := row.replace(",", " ").split():
+                    rows.append([self._number(cell, line) for cell in cells])
+                    if len(cells) != len(rows[0]):
+                        message = f"has {len(cells)} numbers, and the first row {len(rows[0])}. Correct it."
+                        raise self._fault(line, message)
             line += 1 + written.count(_JOINED)
-        return np.array(rows, dtype=float).reshape(len(rows), len(rows[0]) if rows else 0)
+        return np.array(rows) if rows else np.empty((0, 0))
 
     def _number(self, cell: str, line: int) -> float:
         if "_" not in cell:  # Python would read 9_0
             with suppress(ValueError):
                 return float(cell)
         try:
-            return float(self._evaluate(self._parse(re.sub(r"(?<=\d)[dD](?=[-+\d])", "e", cell))))
-        except _NOT_UNDERSTOOD:
+            return evaluate(re.sub(r"(?<=\d)[dD](?=[-+\d])", "e", cell), self._variables).item()  # 9d1 is 9e1
+        except NOT_UNDERSTOOD:
             raise self._fault(line, "is not a number. Correct it.", cell) from None
 
-    def _parse(self, text: str) -> ast.expr:
-        """MATLAB's arithmetic and indexing, respelled so that Python's parser gives their tree."""
-        if (
-            len(text) > 500
-            or not re.fullmatch(r"[\w\s.,:()\[\]+\-*/^]*", text, re.ASCII)
-            or re.search(r"\^.*\^|\b\d+_", text)
-        ):
-            raise ValueError
-        text = re.sub(r"\.(?=[*/^])", "", " ".join(text.split())).replace(self._prefix, "").replace("^", "**")
-        text = re.sub(r"\[([\w\s,]*)\]", lambda found: str(re.findall(r"\w+", found[1])).replace("'", ""), text)
-        return ast.parse(re.sub(r"(?<=\()\s*:\s*(?=,)", "...", text), mode="eval").body
 
-    def _evaluate(self, node: ast.expr) -> Any:
-        match node:
-            case ast.Constant(value=int() | float() as value):
-                return np.float64(value)
-            case ast.Name(id=name) if name not in COLUMNS:
-                return np.float64(self.values[name] if name in self.values else _CONSTANTS[name])
-            case ast.UnaryOp(op=sign, operand=operand):
-                return _OPERATORS[type(sign)](self._evaluate(operand))
-            case ast.BinOp(left=left, op=sign, right=right):
-                return _OPERATORS[type(sign)](self._evaluate(left), self._evaluate(right))
-            case ast.Call(func=ast.Name(id=name), args=[argument]) if name in _FUNCTIONS:
-                return _FUNCTIONS[name](self._evaluate(argument))
-            case ast.Call(func=ast.Name(id=name)):
-                return self.values[name][self._place(node)].copy()
-        raise ValueError
-
-    def _place(self, call: ast.expr) -> tuple[Any, Any]:
-        """`(:, [PD, QD])` or `(1, BASE_KV)` as numpy's index."""
-        match call:
-            case ast.Call(args=[rows, columns]):
-                every = isinstance(rows, ast.Constant) and rows.value is ...
-                several = [self._index(column) for column in columns.elts] if isinstance(columns, ast.List) else None
-                return slice(None) if every else self._index(rows), several or self._index(columns)
-        raise ValueError
-
-    def _index(self, node: ast.expr) -> int:
-        number = float(self._evaluate(node))
-        if number < 1 or not number.is_integer():
-            raise ValueError
-        return int(number) - 1
+def _prefix(statements: list[str]) -> str:
+    """What starts the names of the case's matrices: usually `mpc.`, and nothing in a case of version 1."""
+    returned = re.match(r"function\s+\[?\s*(\w+)\s*\]?\s*=", statements[0]) if statements else None
+    prefix = f"{returned[1] if returned else 'mpc'}."
+    if any(statement.startswith(prefix) for statement in statements):
+        return prefix
+    return ""
