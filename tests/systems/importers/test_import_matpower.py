@@ -54,12 +54,15 @@ def test_the_mapping(imported):
     generators, branches = result.tables["generators"], result.tables["branches"]
     assert generators[["bus", "capacity_mw"]].to_numpy().tolist() == [["1", 200], ["3", 20]]
     assert generators["mttf_hours"].isna().tolist() == [False, True]
-    assert branches["branch"].tolist() == ["1-2", "1-2 (2)", "2-3"]
-    assert branches["reactance_pu"].tolist() == [0.1, -0.1, 0.21]
-    assert branches["rating_mw"].tolist() == pytest.approx([100, math.nan, 50], nan_ok=True)
-    assert branches["failure_rate"].tolist() == [0.4, 0.4, 0.02]
+    assert branches["branch"].tolist() == ["1-2", "1-2 (2)", "2-3", "DC 1-3"]
+    assert branches["dc"].tolist() == ["no", "no", "no", "yes"]
+    assert branches["reactance_pu"].tolist() == [0.1, -0.1, 0.21, 0]
+    assert branches["rating_mw"].tolist() == pytest.approx([100, math.nan, 50, 10], nan_ok=True)
+    assert branches["failure_rate"].tolist() == [0.4, 0.4, 0.02, 0.4]
     assert len(result.left_out) == 5
-    assert [warning.split(":")[0] for warning in result.warnings] == ["1 DC line left out", "1 phase shift left out"]
+    shift, one_way = result.warnings
+    assert "1 phase shift of 5 degrees" in shift
+    assert "10 MW more one way" in one_way
 
 
 def test_the_study_evaluates(imported, tmp_path):
@@ -98,6 +101,48 @@ def test_a_case_that_converts_its_units(imported):
 
 
 @pytest.mark.parametrize(
+    ("code", "load_mw"),
+    [
+        ("growth = 1.5, mpc.bus(:, 3) = mpc.bus(:, 3) * growth;", 135),
+        ("mpc.bus(:, 3:4) = mpc.bus(:, 3:4) / 2;", 45),
+        ("mpc.bus(2:end-2, PD) = 7;", 7),
+        ("mpc.bus(mpc.bus(:, BUS_TYPE) == PQ, PD) = 5;", 10),
+        ("k = 0; if k, for n = 1:3, mpc = f(n); end, mpc.bus(2, 3) = 1; end", 90),
+        ("k = 2; if k == 1, mpc.bus(2, 3) = 1; elseif k > 1 && k ~= 3, mpc.bus(2, 3) = 2; else, mpc = 3; end", 2),
+        ("k = 1; if ~k\n if 1, mpc = 1; else, mpc = 2; end\n else\n mpc.bus(2, 3) = 3;\n end", 3),
+        ("return\nmpc.bus(2, 3) = 1;", 90),
+        ("function mpc = other\nmpc.bus(2, 3) = 1;", 90),
+        ("bus = mpc.bus; bus(2, 3) = 1;", 90),
+        ("bus = mpc.bus; bus(2, 3) = 1; mpc.bus = bus;", 1),
+        ("mpc.bus(2, GS) = 5;", 95),
+        ("mpc.gen(2, [GEN_STATUS PMAX]) = [1 0]; mpc.gen(2, PMIN) = -30;", 120),
+        ("mpc.gen(2, GEN_STATUS) = 1; mpc.gen(2, PMIN) = -30;", 90),  # pumping is not load
+    ],
+)
+def test_the_load_that_matlab_would_give(imported, code, load_mw):
+    assert imported(CASE + code).tables["buses"]["peak_load_mw"].sum() == load_mw
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [
+        ("mpc.genfuel = {'wind'; 'solar'; 'coal'};", "1 wind or solar unit of 200 MW"),
+        ("mpc.if.lims = [1 -50 50; 2 -10 10];", "mpc.if.lims, of 2 rows"),
+        ("mpc.branch = [1 2 0 0.5 0 100 0 0 0 0 1 -9 9; 1 2 0 0.1 0 100 0 0 0 0 1 -9 9];", "hold it to 31 MW"),
+        ("mpc.dcline = [1 3 1 0 0 0 0 1 1 -80 80 0 0 0 0 1 0.05];", "losses of 1 DC line, up to 5 MW"),
+    ],
+)
+def test_what_is_not_modeled_is_named_with_its_amount(imported, code, words):
+    assert any(words in warning for warning in imported(CASE + code).warnings)
+
+
+def test_a_store_lasts_a_year_of_steady_load(imported):
+    tables = imported(CASE + "mpc.storage = [2 0 0 20 100 50 70 0.8 0.9 60 0 0 0 0 0 0 1];").tables
+    assert tables["storage"].to_numpy().tolist() == [["S1 at 2", "2", 60, 100, 0.8, 0.9, 20]]
+    assert tables["load_curves"]["all"].tolist() == [1] * 8760
+
+
+@pytest.mark.parametrize(
     ("text", "words"),
     [
         (CASE[:330], "line 10: starts something whose brackets do not match"),
@@ -110,10 +155,14 @@ def test_a_case_that_converts_its_units(imported):
         (CASE.replace("4 4  50", "3 4  50"), "table bus, row 4, column BUS_I = '3': is there twice"),
         (CASE.replace("0.1 0 100", "0.1 0 -10"), "column rating_mw"),
         (CASE.replace("  90 ", " 0 "), "has no load"),
-        (CASE + "system('ls');", "line 24 = \"system('')\": is code"),
+        (CASE + "system('ls');", "line 24 = \"system('ls')\": is code"),
         (CASE + "mpc = scale_load(2, mpc);", "is code"),
-        (CASE + "mpc.bus(mpc.bus(:, 2) == 1, PD) = 5;", "is code"),
-        (CASE + "mpc.gen = 5;", "is code"),
+        (CASE + "mpc.bus(find(mpc.bus(:, 2) == 1), PD) = 5;", "is code"),
+        (CASE + "mpc.bus(9, PD) = 5;", "is code"),
+        (CASE + "PD = size(mpc.bus, 2); mpc.bus(:, PD) = 5;", "is code"),
+        (CASE + "if exist('x'), mpc.bus(:, PD) = 5; end", "is code"),
+        (CASE + "if 0\n mpc.bus(:, PD) = 5;", "ends inside an if"),
+        (CASE + "mpc.gen = 5;", "has 1 columns"),
         (CASE + "for k = 1:3\n mpc.bus(k, 3) = 1;\nend", "is code"),
         ("#import <Foundation/Foundation.h>\n@implementation A\n@end", "is code"),
     ],
