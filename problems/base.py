@@ -286,11 +286,15 @@ class PlanningProblem(Problem):
         X = np.asarray(X)
         if X.dtype.kind not in "iub":
             return np.clip(np.rint(X.astype(float)), self.xl, self.xu).astype(GENE, order="C")
-        lowest = self.xl.astype(GENE)
-        highest = self.xu.astype(GENE)
-        if (lowest > X).any() or (highest < X).any():  # seldom so, and looking is quicker than clipping
-            X = np.clip(X, lowest, highest)
+        if not self._within_ranges(X):  # seldom so, and looking is quicker than clipping
+            X = np.clip(X, self.xl.astype(GENE), self.xu.astype(GENE))
         return np.ascontiguousarray(X, dtype=GENE)
+
+    def _within_ranges(self, X: np.ndarray) -> bool:
+        if X.dtype == GENE and not np.count_nonzero(self.xl):
+            # Read as unsigned, a negative gene is above any range, so one comparison does for both ends.
+            return not np.count_nonzero(X.view(np.uint32) > self.xu.astype(np.uint32))
+        return bool((self.xl.astype(GENE) <= X).all() and (self.xu.astype(GENE) >= X).all())
 
     def _one_plan(self, x: Any) -> np.ndarray:
         """The genes to decode. pymoo's `X` is None where no plan met the limits, and has many rows for a front."""

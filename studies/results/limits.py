@@ -1,15 +1,18 @@
 """A scored plan against what holds it in: the limits that it misses, and the caps that keep it from being better."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ...problems.base import Assessment, PlanningProblem, violation
+from ...problems.metrics import MONEY
 from ...problems.scenarios import ScenarioProblem
 from ...systems.messages import Message
 
 ROUNDING = 1e-9  # of an objective: a smaller gain is none
 NOISE = 2.0  # standard errors of a difference: a smaller gain may be chance
+GAIN_DIGITS = 3  # of a gain, to which both figures are shown
 
 
 class Miss(NamedTuple):
@@ -72,6 +75,9 @@ def warning_of_the_nearest_plan(missed: list[Miss], limits: int, proven: bool) -
 
 def binding_caps(problem: PlanningProblem, best: Assessment) -> list[str]:
     """A warning for each cap of `options.max` beyond which one more unit would make a better plan."""
+    weighs_cost = any(problem.declared[name].unit.startswith(MONEY) for name in problem.needed)
+    if not weighs_cost and not misses(problem, best):
+        return []  # more is always better, so the caps are the study's way to state a budget
     warnings: list[str] = []
     for item, plans in problem.beyond_caps(best.plan).items():
         for plan in plans:
@@ -97,17 +103,13 @@ def _gain(problem: PlanningProblem, best: Assessment, larger: Assessment) -> Mes
     before = minimized(problem, best)
     after = minimized(problem, larger)
     errors = [np.max(np.asarray(each.standard_errors.get(objective, 0), dtype=float)) for each in (best, larger)]
-    if not before - after > max(NOISE * np.hypot(*errors), ROUNDING * abs(before)):
+    if not math.inf > before - after > max(NOISE * np.hypot(*errors), ROUNDING * abs(before)):
         return None
     sign = problem.declared[objective].sign
+    decimals = max(0, GAIN_DIGITS - 1 - math.floor(math.log10(before - after)))
     return Message(
         "With one more, {objective} would be {after:,.15g} instead of {before:,.15g}.",
         objective=objective,
-        after=_rounded(sign * after),
-        before=_rounded(sign * before),
+        after=round(sign * after, decimals),
+        before=round(sign * before, decimals),
     )
-
-
-def _rounded(value: float) -> float:
-    """To the digits that a sentence can carry, so that a large sum need not be shown with an exponent."""
-    return float(f"{value:.7g}")

@@ -74,6 +74,7 @@ def test_a_decode_that_gives_another_plan_is_refused_in_a_proof_and_told_in_a_se
 def test_genes_past_their_range_score_alike_in_any_type(kind):
     problem = Study({"question": "steps"}).problem
     assert problem.evaluate(np.array([[9, 2]], dtype=kind)).tolist() == [[5]]
+    assert problem.genes(np.array([[-1, 2]], dtype=np.int32)).tolist() == [[0, 2]]
     assert problem.genes(np.array([2**32 + 1, -1])).tolist() == [3, 0]
 
 
@@ -92,6 +93,7 @@ def test_a_derived_study_keeps_the_tables_unless_it_names_others(tmp_path):
         ({"options.max.spare": 2}, "options.max.spare. With one more, total_cost would be"),
         ({"options.max.spare": 1, "limits.eens_mwh": 1000}, "options.max.spare. With one more it would"),
         ({"options.max.spare": 3}, None),
+        ({"options": {"max": {"spare": 1}, "earliest_year": 2016}, "objectives": ["eens_mwh"]}, None),
         ({"method.precision": 0.001}, "method.precision has no effect"),
         ({"solver.sigma": 2}, "solver.sigma has no effect"),
         ({"costs.interruption_scale": 150.0, "options.max.spare": 9}, "If you mean 150%, write 1.5"),
