@@ -16,6 +16,7 @@ from ..systems.messages import Message, no_effect
 from .file import Outline, ScenarioSettings, changed, key_parts
 
 MOST_SCENARIOS = 1000
+GENE_VALUES_COMPARED = 8  # beyond a few, a gene counts units rather than names a choice
 MAY_CHANGE = ("system", "costs")
 ONE_PLAN = "One plan serves all the scenarios, so they share the options, the objectives and the limits."
 
@@ -83,14 +84,30 @@ def _fault_of_key(key: str) -> Fault | None:
 def _check_same_choices(entry: ScenarioSettings, problem: PlanningProblem, as_written: PlanningProblem) -> None:
     """Refuse a change to the system that reaches the plans or the limits, as another horizon does."""
     keys = ", ".join(entry.changes())
-    same_genes = np.array_equal(problem.xl, as_written.xl) and np.array_equal(problem.xu, as_written.xu)
-    fullest = as_written.genes(as_written.xu)
-    if not same_genes or problem.years != as_written.years or problem.decode(fullest) != as_written.decode(fullest):
+    if not _same_genes(problem, as_written):
         raise InputError(Fault(f"changes what can be bought, or when. {ONE_PLAN}", key=keys))
-    if problem.limits != as_written.limits:
+    if problem.limits != as_written.limits or not _same_limits_in_tables(problem, as_written):
         raise InputError(Fault(f"changes the limits. {ONE_PLAN}", key=keys))
     if problem.spec.currency != as_written.spec.currency:
         raise InputError(Fault("cannot be set by a scenario, since their costs are added up.", key="costs.currency"))
+
+
+def _same_genes(one: PlanningProblem, other: PlanningProblem) -> bool:
+    """Whether the genes of two problems have the same ranges, and each value stands for the same choice."""
+    if not (np.array_equal(one.xl, other.xl) and np.array_equal(one.xu, other.xu) and one.years == other.years):
+        return False
+    highest = min(int(one.xu.max(initial=0)), GENE_VALUES_COMPARED)
+    plans = (one.genes(np.full(one.n_var, value)) for value in range(highest + 1))
+    return all(one.decode(x) == other.decode(x) for x in plans)
+
+
+def _same_limits_in_tables(one: PlanningProblem, other: PlanningProblem) -> bool:
+    """Whether the columns that hold limits are equal, such as the `saifi_limit` of each area."""
+    for name, rows in one.spec.tables.items():
+        for column in rows.frame.columns:
+            if column.endswith("_limit") and not rows.frame[column].equals(other.spec.tables[name].frame.get(column)):
+                return False
+    return True
 
 
 def _replaced_scales(outline: Outline) -> Iterator[Message]:

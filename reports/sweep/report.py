@@ -66,6 +66,8 @@ def _answer(result: Sweep) -> Iterator[Part]:
     if has_regret(result):
         yield from regret_answer(result)
     yield _what_was_done(result)
+    if result.settings.get("scenarios"):
+        yield Message("Metrics are weighted means over the scenarios, and limits hold in each.")
     if any(point.get("front") for point in result.points):
         yield Message("Each has a front, and is shown by its knee.")
     if len(plans) == 1:

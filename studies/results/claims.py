@@ -133,9 +133,9 @@ def _contradiction(
 
 
 def _tolerance(problem: PlanningProblem, best: Assessment, baseline: Assessment) -> float:
-    """The difference in the objective that is no contradiction. Where the best is 0, the baseline gives the scale."""
-    scale = abs(minimized(problem, best)) or abs(minimized(problem, baseline)) or 1.0
-    return AGREEMENT * scale if math.isfinite(scale) else 0.0
+    """The difference in the objective that is no contradiction. Near 0, the baseline gives the scale."""
+    of_baseline = np.nan_to_num(abs(minimized(problem, baseline)), posinf=0)
+    return max(AGREEMENT * abs(minimized(problem, best)), ROUNDING * of_baseline) or ROUNDING
 
 
 def _is_a_rival(problem: PlanningProblem, scored: Assessment) -> bool:
