@@ -102,55 +102,6 @@ def as_adequacy(grid: Grid, source: str, account: Account) -> Imported:
     return Imported(source, "adequacy", tables, _settings(grid), **vars(account))
 
 
-def warn_of_phase_shifts(degrees: pd.Series, account: Account) -> None:
-    """Say that the model has no phase shifts. `degrees` holds each shift, by the name of its branch."""
-    account.warnings += naming(
-        "1 phase shift of {degrees:.3g} degrees is left out: {names}. It carries power as a plain transformer does. "
-        "If it can be steered, mark it dc in branches.csv.",
-        "{count:,} phase shifts of up to {degrees:.3g} degrees are left out: {names}. They carry power as plain "
-        "transformers do. Mark those that can be steered dc in branches.csv.",
-        degrees.index,
-        degrees=degrees.abs().max(),
-    )
-
-
-def warn_of_dc_details(one_way_mw: pd.Series, losses_mw: pd.Series, account: Account) -> None:
-    """Say what a link lacks of a DC line. Both series are by the link's name.
-
-    Args:
-        one_way_mw: How much more the link can carry than the file allows, in the weaker direction.
-        losses_mw: The line's losses at its rating.
-        account: Gets the warnings.
-    """
-    account.warnings += naming(
-        "1 DC line can carry its rating both ways, which is {mw:,g} MW more one way than the file allows: {names}. "
-        "Lower its rating_mw if that direction matters.",
-        "{count:,} DC lines can carry their ratings both ways, which is {mw:,g} MW more one way than the file allows: "
-        "{names}. Lower their rating_mw if that direction matters.",
-        one_way_mw.index[one_way_mw > 0],
-        mw=one_way_mw[one_way_mw > 0].sum(),
-    )
-    account.warnings += naming(
-        "The losses of 1 DC line, up to {mw:,g} MW, are left out: {names}. Add them to a load if they matter.",
-        "The losses of {count:,} DC lines, up to {mw:,g} MW, are left out: {names}. Add them to a load if they matter.",
-        losses_mw.index[losses_mw > 0],
-        mw=losses_mw[losses_mw > 0].sum(),
-    )
-
-
-def warn_of_steady_wind_and_sun(capacity_mw: pd.Series, account: Account) -> None:
-    """Say that some wind and solar units have no curve. `capacity_mw` is by the unit's name."""
-    capacity_mw = capacity_mw[capacity_mw > 0]
-    account.warnings += naming(
-        "1 wind or solar unit of {mw:,g} MW has that in every hour, which understates the risk: {names}. Give it a "
-        "curve in capacity_curves.csv.",
-        "{count:,} wind or solar units of {mw:,g} MW have that in every hour, which understates the risk: {names}. "
-        "Give them curves in capacity_curves.csv.",
-        capacity_mw.index,
-        mw=capacity_mw.sum(),
-    )
-
-
 def _check(tables: dict[str, pd.DataFrame], source: str) -> None:
     """Refuse now what the study would refuse later."""
     totals = {"load": tables["buses"]["peak_load_mw"].sum(), "generation": tables["generators"]["capacity_mw"].sum()}

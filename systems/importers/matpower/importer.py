@@ -11,8 +11,9 @@ from ...messages import plural
 from ...tables import decode
 from ...tables.files import read_bytes, shown
 from ...tables.sheet import MOST_MEGABYTES
-from ..adequacy import Grid, as_adequacy, warn_of_dc_details, warn_of_phase_shifts, warn_of_steady_wind_and_sun
+from ..adequacy import Grid, as_adequacy
 from ..imported import Imported, existing
+from ..simplified import warn_of_dc_details, warn_of_phase_shifts, warn_of_steady_wind_and_sun, warn_of_uneven_stores
 from .matlab import Case
 from .matrices import Matrices, in_service
 
@@ -139,14 +140,7 @@ def _stores(storage: pd.DataFrame, account: Account) -> pd.DataFrame:
     thermal_mw = storage["thermal_rating"].replace(0, np.inf)
     power_mw = np.minimum(storage["discharge_rating"], thermal_mw)
     charging_mw = np.minimum(storage["charge_rating"], thermal_mw)
-    is_uneven = charging_mw != power_mw
-    account.warnings += naming(
-        "1 store charges at up to its {mw:,g} MW of output, where the file says {drawn:,g} MW: {names}.",
-        "{count:,} stores charge at up to their {mw:,g} MW of output, where the file says {drawn:,g} MW: {names}.",
-        storage["name"][is_uneven],
-        mw=power_mw[is_uneven].sum(),
-        drawn=charging_mw[is_uneven].sum(),
-    )
+    warn_of_uneven_stores(power_mw.set_axis(storage["name"]), charging_mw.set_axis(storage["name"]), account)
     account.warnings += naming(
         "The standby loss of 1 store, {mw:,g} MW, is left out: {names}. Add it to a load if it matters.",
         "The standby losses of {count:,} stores, {mw:,g} MW, are left out: {names}. Add them to a load if they matter.",

@@ -11,8 +11,9 @@ import pandas as pd
 from ...account import Account, naming
 from ...errors import Fault, refuse
 from ...tables import Rows
-from ..adequacy import Grid, as_adequacy, warn_of_steady_wind_and_sun
+from ..adequacy import Grid, as_adequacy
 from ..imported import Imported, existing
+from ..simplified import warn_of_steady_wind_and_sun, warn_of_uneven_stores
 from .source import Source
 
 _MWH_IN_A_GWH = 1000
@@ -217,14 +218,7 @@ def _stores(source: Source, gen: pd.DataFrame, account: Account) -> pd.DataFrame
         mw=gen["pmax_mw"][~has_volume].sum(),
     )
     gen = gen[has_volume]
-    uneven = gen[gen["pump_load_mw"].notna() & (gen["pump_load_mw"] != gen["pmax_mw"])]
-    account.warnings += naming(
-        "1 store charges at up to its {mw:,g} MW of output, where the file says {drawn:,g} MW: {names}.",
-        "{count:,} stores charge at up to their {mw:,g} MW of output, where the file says {drawn:,g} MW: {names}.",
-        uneven.index,
-        mw=uneven["pmax_mw"].sum(),
-        drawn=uneven["pump_load_mw"].sum(),
-    )
+    warn_of_uneven_stores(gen["pmax_mw"], gen["pump_load_mw"], account)
     round_trip = gen["storage_roundtrip_efficiency"]
     account.assumed += naming(
         "1 store with no round-trip efficiency, taken to have no losses: {names}.",
