@@ -17,10 +17,11 @@ from ..systems.languages import ENGLISH, language
 from ..systems.messages import Message
 from ..systems.signals import sigterm_postponed
 from ..systems.tables import write_csv
+from .declarations import declarations, saved_declarations
 from .gis import geojson, kml
 from .ownership import DOCUMENT, PAGE, Ownership, digest
 from .page import result_page, settings_table
-from .questions import declarations, report_for, saved_declarations
+from .questions import report_for
 from .summary import describe, title
 from .words import Declared, as_typed, label, unit_text
 from .workbook import workbook

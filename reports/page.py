@@ -12,9 +12,9 @@ from ..systems.messages import Message
 from . import plots
 from .charts import front_chart, search_chart
 from .comparing import others
+from .declarations import declarations
 from .maps import Map, map_data
 from .parts import Chart, Listing, Part
-from .questions import declarations
 from .record import cut_short, day, provenance, record, settings_table
 from .summary import describe, details, figure, metrics_listing, split_metrics, summary, title
 from .words import Declared, as_typed, coded_cells, declaration_of, heading, printable

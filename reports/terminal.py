@@ -13,8 +13,8 @@ from rich.text import Text
 from ..studies import Result
 from ..systems.messages import Message, plural
 from .comparing import others
+from .declarations import declarations
 from .parts import Listing, Part, Shown
-from .questions import declarations
 from .record import account_lines, as_read
 from .summary import split_metrics, summary, title
 from .words import Declared, printable

@@ -7,9 +7,9 @@ import pandas as pd
 
 from ...studies import Result
 from ...systems.messages import Message
+from ..declarations import declarations
 from ..gis import Places, are_degrees
 from ..maps import Layer, Map
-from ..questions import declarations
 from ..words import heading
 from .diagram import network_charts
 from .geometry import Drawing, feeders, on_map, one_line, parents, side_by_side, sizes

@@ -8,10 +8,10 @@ import pandas as pd
 
 from ...studies import Sweep
 from ...systems.messages import Message, plural
+from ..declarations import declarations
 from ..folder import whole_plan, write_folder, write_report
 from ..page import render
 from ..parts import Chart, Listing, Part
-from ..questions import declarations
 from ..record import provenance, settings_table
 from ..summary import describe
 from ..terminal import print_parts, print_summary
