@@ -342,6 +342,8 @@ def _word(cell: Any, column: Column, translations: Mapping[str, str]) -> str | b
     if not text or (column.kind is str and not column.word):
         return text
     if column.kind is bool:
+        if re.fullmatch(r"[01][.,]0{1,2}", text):  # as programs write a column of ones and zeros
+            return text.startswith("1")
         if bare_word(text) not in _TRUTH:
             raise _BadCell("must be yes or no.")
         return _TRUTH[bare_word(text)]

@@ -124,3 +124,9 @@ def test_a_doubtful_value_gets_a_warning_with_what_was_meant(study, changes, wor
 @pytest.mark.parametrize("name", ["132", "132-static", "60", "60-static", "aging", "mixed"])
 def test_the_bundled_fleets_get_none(name):
     assert not Study.load(f"spares-{name}").problem.warnings
+
+
+def test_records_may_give_failed_as_a_decimal(tmp_path):
+    records(1).astype(float).to_csv(tmp_path / "lives.csv", index=False)
+    from_file = fitted(str(tmp_path / "lives.csv")).problem.fleet.fit
+    assert from_file.shape == pytest.approx(fitted(records(1)).problem.fleet.fit.shape)
