@@ -12,6 +12,7 @@ from typing import Any
 from ..evaluators import runtime
 from ..systems.errors import Fault, InputError
 from ..systems.files import replacing
+from ..systems.messages import Message
 
 FAILED = 1
 BAD_INPUT = 2
@@ -34,7 +35,7 @@ def say(kind: str, message: object) -> None:
 def warn(warnings: Iterable[str]) -> None:
     """Put each warning on standard error."""
     for warning in warnings:
-        say("Warning", warning)
+        say(Message("Warning"), warning)
 
 
 def check_writable(folder: Path | None) -> None:

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from ..systems.languages import ENGLISH
+from ..systems.messages import Message
 from .console import INFEASIBLE, INTERRUPTED, check_writable, printing, say, warn, watched
 from .flags import Changes, Jobs, Json, Language, Out, Scheduler, Seed, StudyName, load
 
@@ -98,6 +99,11 @@ def _deliver(result: Any, as_json: bool, out: Path | None) -> None:
     finally:
         if out is not None:
             page, *files = write_report(result, out)
-            say("", f"Wrote {page}, with the result and its tables beside it.")
-            if renamed := [path.name for path in (page, *files) if path.name.startswith(PREFIX)]:
-                say("", f"Files that you made or edited were kept, so the result's are {', '.join(renamed)}.")
+            renamed = [path.name for path in (page, *files) if path.name.startswith(PREFIX)]
+            with reading(result, ENGLISH if as_json else None):
+                say("", Message("Wrote {page}, with the result and its tables beside it.", page=page))
+                if renamed:
+                    kept = Message(
+                        "Files that you made or edited were kept, so the result's are {names}.", names=renamed
+                    )
+                    say("", kept)

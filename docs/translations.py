@@ -32,7 +32,7 @@ SHARED = "reports"  # a text that is in this file is not repeated in another
 FILES = {question: question for question in QUESTIONS} | {
     "sweep|regret": "studies",
     "benchmark|/lab/|heuristics": "lab",
-    "^reports/|languages": SHARED,
+    "^reports/|^cli/|languages": SHARED,
     "^systems/": "tables",
     "": "studies",
 }

@@ -16,7 +16,7 @@ from . import plots
 from .words import Declared, coded_cells, declaration_of, heading, number, printable
 
 GRID = 2**18  # steps across the map, to which coordinates are rounded: a meter in 260 km
-SHADES = ("#7fb6dd", "#3d84b8", "#e3b93c", "#e6802b", "#c4432b", "#66124f")  # from low to high
+SHADES = ("#a5d98f", "#45bfae", "#2f94cc", "#4358c0", "#8a2fa0", "#2e0a3d")  # from low to high, ever darker
 
 Shape = Literal["circle", "square", "diamond", "triangle", "wedge", "pentagon", "hexagon", "star", "plus", "cross"]
 

@@ -76,6 +76,7 @@ class Report:
         headline: The metrics of the page's first screen, besides objectives and limits. By default, all.
         in_answer: Metrics that `answer` states, so that no table repeats them unless they are objectives or limited.
         before: The metrics with nothing done, for a result that has no baseline.
+        implied_limits: Bounds on metrics that follow from the study's tables, to be shown as its limits are.
         money_note: What a reader must know of the sums of money, for the caption of the metrics.
         record: Parts for the page's record, such as the data that the question has built in.
         places: The items of the plan with their longitudes and latitudes, for `plan.geojson` and `plan.kml`.
@@ -90,6 +91,7 @@ class Report:
     headline: tuple[str, ...] | None = None
     in_answer: tuple[str, ...] = ()
     before: Callable[[Result], Mapping[str, Any] | None] | None = None
+    implied_limits: Callable[[Result], Mapping[str, float]] | None = None
     money_note: Callable[[Result], str] | None = None
     record: Callable[[Result], Iterable[Part]] | None = None
     places: Callable[[Result], Places | None] | None = None

@@ -82,8 +82,19 @@ def settings_table(settings: Mapping[str, Any]) -> pd.DataFrame:
             rows += [(f"{key}.{inner}", part) for inner, part in value.items()]
         else:
             rows.append((key, value))
-    given = [(key, cut_short(as_typed(value), LONGEST_VALUE)) for key, value in rows if value not in (None, "", [], {})]
+    given = [
+        (key, cut_short(as_typed(_without_nulls(value)), LONGEST_VALUE))
+        for key, value in rows
+        if value not in (None, "", [], {})
+    ]
     return pd.DataFrame(given, columns=["setting", "value"])
+
+
+def _without_nulls(value: Any) -> Any:
+    """A study file has no nulls: it leaves the key out."""
+    if not isinstance(value, Mapping):
+        return value
+    return {key: _without_nulls(part) for key, part in value.items() if part is not None}
 
 
 def cut_short(text: str, longest: int) -> str:

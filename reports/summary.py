@@ -89,8 +89,10 @@ def metrics_listing(result: Result, names: list[str], title: str = "") -> Listin
     columns[Message("Plan")] = [figure(vars(result), name) for name in names]
     if base:
         columns[Message("Change")] = [change(result.metrics[name], base["metrics"].get(name)) for name in names]
-    if any(name in result.settings["limits"] for name in names):
-        columns[Message("Limit")] = [_limit(result, name) for name in names]
+    implied = report_for(result.question).implied_limits
+    limits = {**(implied(result) if implied else {}), **result.settings["limits"]}
+    if any(name in limits for name in names):
+        columns[Message("Limit")] = [_limit(result, name, limits.get(name)) for name in names]
     return Listing(title, pd.DataFrame(columns), numeric=list(columns)[1:])
 
 
@@ -154,8 +156,7 @@ def _comparison(result: Result) -> tuple[str, Mapping[str, Any] | None]:
     return Message("Doing nothing"), {"metrics": metrics} if metrics else None
 
 
-def _limit(result: Result, name: str) -> str:
-    bound = result.settings["limits"].get(name)
+def _limit(result: Result, name: str, bound: float | list[float] | None) -> str:
     if bound is None:
         return ""
     if isinstance(bound, list):

@@ -187,7 +187,8 @@ def cells(column: pd.Series, declaration: Declaration | None = None) -> list[str
     if kind in ("label", "id"):
         style = ".16g"
     elif kind == "coordinate":
-        style = ".9g"
+        is_whole = (finite == finite.round()).all()
+        style = ".0f" if is_whole else ".6f" if np.abs(finite).max() <= 180 else ".2f"  # degrees, or meters
     elif kind == "share":
         style = f".{max(_shared_decimals(100 * finite) - 1, 1)}%"
     elif 0 < np.abs(finite).max(initial=0) < SMALLEST_PLAIN:

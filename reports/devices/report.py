@@ -88,6 +88,15 @@ def before(result: Result) -> Mapping[str, Any] | None:
     return result.facts["before"] if result.plan else None
 
 
+def implied_limits(result: Result) -> dict[str, float]:
+    """Where one area is the whole network, its limits are those of the network's indices."""
+    areas = result.tables.get("areas")
+    if areas is None or len(areas) != 1 or areas["customers"].iat[0] != result.system["customers"]:
+        return {}
+    limits = {index: areas[f"{index}_limit"].iat[0] for index in ("saifi", "saidi")}
+    return {index: limit for index, limit in limits.items() if pd.notna(limit)}
+
+
 def money_note(result: Result) -> str:
     """That the built-in damage is in dollars, wherever it is in use."""
     damage = result.tables.get("damage_in_use")
@@ -111,6 +120,7 @@ REPORT = Report(
     headline=HEADLINE,
     in_answer=("capital_cost",),
     before=before,
+    implied_limits=implied_limits,
     money_note=money_note,
     record=record,
     places=places,
@@ -182,12 +192,13 @@ def _present_value(result: Result) -> Iterator[str]:
 
 def _areas_come_first(result: Result) -> bool:
     areas = result.tables["areas"]
-    return len(areas) <= AREAS_FIRST and bool(areas[["saifi_limit", "saidi_limit"]].notna().any(axis=None))
+    has_limits = areas[["saifi_limit", "saidi_limit"]].notna().any(axis=None)
+    return bool(has_limits) and len(areas) <= AREAS_FIRST and not implied_limits(result)
 
 
 def _areas_in_brief(result: Result) -> Iterator[Part]:
     """A few areas with limits in full, and of many, how many are within them."""
-    if "areas" not in result.tables:
+    if "areas" not in result.tables or implied_limits(result):
         return
     areas = result.tables["areas"]
     limited = areas[areas[["saifi_limit", "saidi_limit"]].notna().any(axis=1)]

@@ -1,7 +1,8 @@
 // Draws a map's things on a canvas. A thing is a line or a mark: its layer, its row there, and its points on the grid.
 const NO_VALUE = "#c9ced3";
-const HIGHLIGHT = "#ffd43b";
+const HIGHLIGHT = "#ffe066";
 const NAMED = 70; // things in view, up to which their names are written
+const CROWDED = 6000; // lines in view, past which all are drawn thin
 const MARGIN = 20; // pixels beyond the canvas, within which a mark may still show
 
 const regular = (sides, turn, radius = () => 1) =>
@@ -25,13 +26,16 @@ const SHAPES = {
 };
 
 function thingsOf(layer) {
-  let start = 0;
+  let next = 0;
   return layer.counts.map((count, row) => {
-    const points = layer.points.slice(start, (start += 2 * count));
-    const xs = points.filter((_, place) => place % 2 === 0);
-    const ys = points.filter((_, place) => place % 2 === 1);
-    const box = { left: Math.min(...xs), right: Math.max(...xs), top: Math.min(...ys), bottom: Math.max(...ys) };
-    return { layer, row, xs, ys, ...box, name: layer.names[row], size: layer.sizes[row] };
+    const xs = [];
+    const ys = [];
+    while (xs.length < count) {
+      xs.push(layer.points[next++]);
+      ys.push(layer.points[next++]);
+    }
+    const [name, size] = [layer.names[row], layer.sizes[row]];
+    return { layer, row, xs, ys, name, size, left: Math.min(...xs), right: Math.max(...xs), top: Math.min(...ys), bottom: Math.max(...ys) };
   });
 }
 
@@ -61,17 +65,20 @@ function middleOf({ xs, ys }) {
   return [(xs[before] + xs[after]) / 2, (ys[before] + ys[after]) / 2];
 }
 
+function traceLine(context, { xs, ys }, view) {
+  context.moveTo(view.applyX(xs[0]), view.applyY(ys[0]));
+  for (let end = xs.length > 1 ? 1 : 0; end < xs.length; end++) context.lineTo(view.applyX(xs[end]), view.applyY(ys[end]));
+}
+
 function drawThing(context, thing, view, color, size) {
   const { layer, xs, ys } = thing;
-  const x = view.applyX(xs[0]);
-  const y = view.applyY(ys[0]);
   context.beginPath();
   if (layer.shape === "line") {
-    context.moveTo(x, y);
-    for (let end = xs.length > 1 ? 1 : 0; end < xs.length; end++) context.lineTo(view.applyX(xs[end]), view.applyY(ys[end]));
+    traceLine(context, thing, view);
     context.strokeStyle = color;
     context.lineWidth = size;
   } else {
+    const [x, y] = view.apply([xs[0], ys[0]]);
     for (const [dx, dy] of SHAPES[layer.shape]) context.lineTo(x + (dx * size) / 2, y + (dy * size) / 2);
     context.closePath();
     context.fillStyle = layer.hollow ? "white" : color;
@@ -82,12 +89,28 @@ function drawThing(context, thing, view, color, size) {
   context.stroke();
 }
 
+// Lines under a pixel wide are far quicker to draw than wider ones, and those of one color go in one stroke.
+function drawCrowdedLines(context, things, view, colorOf) {
+  const paths = new Map();
+  for (const thing of things) {
+    const color = colorOf(thing);
+    if (!paths.has(color)) paths.set(color, new Path2D());
+    traceLine(paths.get(color), thing, view);
+  }
+  context.lineWidth = 1 / context.getTransform().a;
+  for (const [color, path] of paths) {
+    context.strokeStyle = color;
+    context.stroke(path);
+  }
+}
+
 // Marks shrink where many of them crowd the view, and lines thin.
 function drawLayer(context, layer, things, view, colorOf) {
   const isLine = layer.shape === "line";
-  const roomy = isLine ? 1500 : 40; // things that fit at their full size
-  const scale = Math.max(Math.min((roomy / things.length) ** 0.25, 1), isLine ? 0.5 : 0.35);
   context.setLineDash(isLine && layer.hollow ? [5, 5] : []);
+  if (isLine && things.length > CROWDED) return drawCrowdedLines(context, things, view, colorOf);
+  const roomy = isLine ? 1500 : 40; // things that fit at their full size
+  const scale = Math.max(Math.min((roomy / things.length) ** 0.25, 1), 0.35);
   for (const thing of things) drawThing(context, thing, view, colorOf(thing), thing.size * scale);
 }
 

@@ -134,7 +134,7 @@ function explorable(figure) {
   addEventListener("beforeprint", () => width && draw(3));
 
   // As tall as the network needs, within reason.
-  canvas.style.aspectRatio = Math.min(Math.max(extent[0] / extent[1] || 1, 1.35), 3);
+  canvas.style.aspectRatio = Math.min(Math.max(extent[0] / extent[1] || 1, 1.5), 2.1);
   surface.call(zoom);
   new ResizeObserver(() => {
     if (!canvas.clientWidth || canvas.clientWidth === width) return;

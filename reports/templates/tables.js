@@ -1,6 +1,7 @@
 // Long tables: every row is in the page as data, and gets its elements as the reader scrolls or searches.
 const ROWS_AT_ONCE = 200;
-const SHORT_CELL = 14; // characters, up to which a cell is not wrapped
+const SHORT_CELL = 18; // characters, up to which a cell is not wrapped
+const LONG_CELL = 40; // past which it may break within a word
 
 function searchable(figure) {
   const input = figure.querySelector("input");
@@ -19,7 +20,8 @@ function searchable(figure) {
   function line(row) {
     const cells = table.columns.map((column, place) => {
       const made = element("td", cell(column, row));
-      made.className = headings[place].className || (made.textContent.length <= SHORT_CELL ? "short" : "");
+      const { length } = made.textContent;
+      made.className = headings[place].className || (length <= SHORT_CELL ? "short" : length > LONG_CELL ? "long" : "");
       return made;
     });
     return element("tr", ...cells);

@@ -70,7 +70,7 @@ def benchmark(
     budget = {"evaluations": section.evaluations or (None if section.seconds else EVALUATIONS)}
     budget |= {"seconds": section.seconds}  # type: ignore[dict-item]
     record = inputs(problem, outline)
-    asked = record | {"settings": record["settings"] | {"solver": None, "title": ""}}
+    asked = record | {"settings": record["settings"] | {"solver": None, "title": "", "language": None}}
     question = identity([asked, behavior(problem, out)], type(as_written(problem)))
 
     tasks = {question: partial(trials.reference, problem)} if exact.can_prove(problem) else {}
