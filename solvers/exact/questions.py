@@ -1,12 +1,13 @@
 """The table of each question's proof. Each is imported on first use. Adequacy has none."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ...problems.base import PlanningProblem
 from ...systems.errors import InputError
 from .proof import Proof
-from .scaling import merged_by_scales
+from .scaling import merged_at_highest_scale, merged_at_mean_scale
 
 
 def _spares() -> Proof[Any]:
@@ -18,13 +19,14 @@ def _spares() -> Proof[Any]:
 def _devices() -> Proof[Any]:
     from .devices import obstacle, quick, solve
 
-    return Proof(solve, obstacle, quick, merged=merged_by_scales)
+    return Proof(solve, obstacle, quick, merged=merged_at_highest_scale)
 
 
 def _maintenance() -> Proof[Any]:
     from .maintenance import obstacle, out_of_reach, quick, solve
 
-    return Proof(solve, obstacle, quick, out_of_reach=out_of_reach, merged=merged_by_scales)
+    merged = partial(merged_at_mean_scale, linear_indices=("saifi", "saidi"))
+    return Proof(solve, obstacle, quick, out_of_reach=out_of_reach, merged=merged)
 
 
 QUESTION_PROOFS: dict[str, Callable[[], Proof[Any]]] = {

@@ -1,17 +1,16 @@
 """Scenarios that differ only in the two scales, as one problem, for a question whose costs are linear in them.
 
-With f the scale of failures and i that of interruptions, such a cost is A(x) + f·i·B(x). Its weighted mean over the
-scenarios is then the cost in one scenario that has
+With f the scale of failures, i that of interruptions and w the scenarios' weights, such a cost is
 
-    f* = max f_s        i* = Σ w_s·f_s·i_s / f*
+    A(x) + f·i·B(x) + f·C(x)
 
-No index depends on i, so that problem's limits on indices are those of the scenario with the most failures. Its limits
-on costs are on their means. A plan that keeps the limits in every scenario keeps both.
+No index depends on i. A limit on a cost is put on its mean, which every plan keeps that keeps it in all the scenarios.
 """
 
+from collections.abc import Collection
 from copy import deepcopy
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,31 +23,71 @@ TRIAL_PLANS = 6  # random ones, beside the lowest and the highest genes
 ROUNDING = 1e-10  # relative
 
 
-def merged_by_scales(problem: ScenarioProblem) -> Any:
-    """The one problem that stands for these scenarios, or None if they differ in more or the objective is no cost."""
+class _Scales(NamedTuple):
+    harshest: PlanningProblem  # the scenario with the most failures
+    highest_f: float
+    mean_f: float  # Σ w·f
+    mean_f_i: float  # Σ w·f·i
+
+
+def merged_at_highest_scale(problem: ScenarioProblem) -> Any:
+    """For a question without C: the scenario with the highest f, at i = Σ w·f·i / f.
+
+    Its costs are the means, and its indices and their limits are those of that scenario.
+
+    Returns:
+        None if the scenarios differ in more than the scales, or the objective is no cost.
+    """
+    scales = _scales(problem)
+    if scales is None:
+        return None
+    merged = _rescaled(scales, scales.highest_f)
+    return merged if _stands_for(merged, problem, scales.harshest) else None
+
+
+def merged_at_mean_scale(problem: ScenarioProblem, linear_indices: Collection[str]) -> Any:
+    """For any such question: the study at f = Σ w·f and i = Σ w·f·i / f, where its costs are the means.
+
+    Each of `linear_indices` is f·a(x) + c, where c is what other causes add. It is within its limit b at the highest f
+    just where, at the mean f, it is within c + (b − c) · mean f / highest f.
+
+    Returns:
+        None as for `merged_at_highest_scale`, and if another index has a limit.
+    """
+    scales = _scales(problem)
+    if scales is None or not scales.mean_f:
+        return None
+    limits = dict(scales.harshest.limits)
+    indices = [name for name in limits if not _is_money(problem, name)]
+    if not set(indices) <= set(linear_indices):
+        return None
+    merged = _rescaled(scales, scales.mean_f)
+    share = scales.mean_f / scales.highest_f
+    idle = problem.genes([problem.xl])
+    for name in indices:
+        # At the mean f an index is share · (its value at the highest f) + (1 − share) · c, so any plan shows the rest.
+        rest = merged.measure(idle)[name][0] - share * scales.harshest.measure(idle)[name][0]
+        bound = share * np.asarray(limits[name]) + rest
+        limits[name] = tuple(bound.tolist()) if bound.ndim else float(bound)
+    merged = merged.restated(limits=limits)
+    return merged if _stands_for(merged, problem, scales.harshest, slope=share) else None
+
+
+def _scales(problem: ScenarioProblem) -> _Scales | None:
+    """The scales of scenarios that can be merged."""
     specs = [scenario.problem.spec for scenario in problem.scenarios]
     is_one_cost = problem.n_obj == 1 and _is_money(problem, problem.objectives[0])
     limits_a_mean = problem.limits.keys() - problem.origins.keys()
     if not is_one_cost or limits_a_mean or not all(_alike_but_for_scales(spec, specs[0]) for spec in specs):
         return None
-
-    weights = np.array([scenario.weight for scenario in problem.scenarios])
-    failure_scales = np.array([_scale(spec.system, "failure_scale") for spec in specs])
-    interruption_scales = np.array([_scale(spec.costs, "interruption_scale") for spec in specs])
-    harshest = problem.scenarios[failure_scales.argmax()].problem
-    mean_product = weights @ (failure_scales * interruption_scales)
-    costs = harshest.spec.costs.model_copy(update={"interruption_scale": mean_product / (failure_scales.max() or 1)})
-    spec = replace(harshest.spec, costs=costs, account=deepcopy(harshest.spec.account))
-    merged = type(harshest)(spec)  # type: ignore[call-arg]
-    return merged if _stands_for(merged, problem, harshest) else None
+    w = np.array([scenario.weight for scenario in problem.scenarios])
+    f = np.array([getattr(spec.system, "failure_scale", 1.0) for spec in specs])
+    i = np.array([getattr(spec.costs, "interruption_scale", 1.0) for spec in specs])
+    return _Scales(problem.scenarios[f.argmax()].problem, float(f.max()), float(w @ f), float(w @ (f * i)))
 
 
 def _is_money(problem: PlanningProblem, name: str) -> bool:
     return problem.declared[name].unit.startswith(MONEY)
-
-
-def _scale(section: Any, name: str) -> float:
-    return getattr(section, name, 1.0)
 
 
 def _alike_but_for_scales(one: Spec, other: Spec) -> bool:
@@ -60,8 +99,20 @@ def _alike_but_for_scales(one: Spec, other: Spec) -> bool:
     )
 
 
-def _stands_for(merged: PlanningProblem, problem: ScenarioProblem, harshest: PlanningProblem) -> bool:
-    """Whether some plans bear out the algebra. A rule that makes a cost nonlinear in the scales shows here."""
+def _rescaled(scales: _Scales, f: float) -> PlanningProblem:
+    """The study at this f, and at the i that gives f·i its mean."""
+    spec = scales.harshest.spec
+    system = spec.system.model_copy(update={"failure_scale": f})
+    costs = spec.costs.model_copy(update={"interruption_scale": scales.mean_f_i / (f or 1)})
+    spec = replace(spec, system=system, costs=costs, account=deepcopy(spec.account))
+    return type(scales.harshest)(spec)  # type: ignore[call-arg]
+
+
+def _stands_for(merged: PlanningProblem, problem: ScenarioProblem, harshest: PlanningProblem, slope: float = 1) -> bool:
+    """Whether some plans bear out the algebra. A rule that makes a figure nonlinear in the scales shows here.
+
+    Costs must be the means, and each index must be `slope` times as far from its limit as in the `harshest` scenario.
+    """
     if not (np.array_equal(merged.xl, problem.xl) and np.array_equal(merged.xu, problem.xu)):
         return False
     drawn = np.random.default_rng(0).integers(problem.xl, problem.xu + 1, (TRIAL_PLANS, problem.n_var))
@@ -70,7 +121,12 @@ def _stands_for(merged: PlanningProblem, problem: ScenarioProblem, harshest: Pla
     means = problem.measure(X)
     at_harshest = harshest.measure(X)
     for name in merged.needed:
-        expected = means[name] if _is_money(problem, name) else merged.worst(name, at_harshest[name])
-        if not np.allclose(merged.worst(name, as_one[name]), expected, rtol=ROUNDING, atol=0, equal_nan=True):
+        if _is_money(problem, name):
+            found = merged.worst(name, as_one[name])
+            expected = means[name]
+        else:
+            found = as_one[name]
+            expected = slope * (at_harshest[name] - harshest.limits[name]) + merged.limits[name]
+        if not np.allclose(found, expected, rtol=ROUNDING, atol=ROUNDING * np.abs(found).max(), equal_nan=True):
             return False
     return True

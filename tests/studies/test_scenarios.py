@@ -8,7 +8,7 @@ import pytest
 from relplan.problems import Metric, PlanningProblem
 from relplan.reports import print_summary, write_report
 from relplan.solvers import Found, Proof
-from relplan.solvers.exact.scaling import merged_by_scales
+from relplan.solvers.exact.scaling import merged_at_highest_scale, merged_at_mean_scale
 from relplan.studies import InputError, Result, Study
 from relplan.systems import Amount, CostSettings, SystemSettings
 
@@ -120,7 +120,7 @@ class Guards(PlanningProblem):
 
 class MergedGuards(Guards):
     question = "merged guards"
-    own_proof = Proof(Guards.each_pole_alone, merged=merged_by_scales)
+    own_proof = Proof(Guards.each_pole_alone, merged=merged_at_highest_scale)
 
 
 def harms(study):
@@ -138,6 +138,28 @@ def test_only_what_is_proven_is_called_optimal(question, exponent, status):
     result = study.run()
     assert (result.status, result.metrics["total_cost"]) == (status, pytest.approx(best))
     assert result.bound == pytest.approx(best if status == "optimal" else wait_and_see)
+
+
+class GuardsWithRepairs(Guards):
+    """A fault also costs its repair, and adds to an index that has other causes too."""
+
+    question = "guards with repairs"
+    metrics = (*Guards.metrics, Metric("saifi", "1/year", "Faults and other causes."))
+
+    def measure(self, X):
+        faults = self.spec.system.failure_scale * (1 - X) @ np.linspace(0.5, 0.1, self.n_var)
+        return {"total_cost": super().measure(X)["total_cost"] + 0.3 * faults, "saifi": faults + 0.7}
+
+
+def test_the_study_at_the_mean_scale_has_the_mean_cost_and_the_same_feasible_plans():
+    settings = {"question": "guards with repairs", "system": {"poles": 8}, "limits": {"saifi": 2.1}}
+    study = Study(settings | {"scenarios": LOW_AND_HIGH})
+    merged = merged_at_mean_scale(study.problem, ["saifi"])
+    F, G = merged.evaluate(merged.plans(256))
+    assert 0 < (G <= 0).sum() < 256
+    assert F[G[:, 0] <= 0] == pytest.approx(by_enumeration(study))
+    assert merged_at_highest_scale(study.problem) is None  # repairs do not scale with interruptions
+    assert merged_at_mean_scale(study.problem, []) is None
 
 
 def test_scenarios_that_agree_on_the_plan_prove_it():
