@@ -87,7 +87,7 @@ def _figure(entry: Mapping[str, Any], name: str) -> str:
 def _in_main_scenario(result: Result) -> Result:
     """The result as if the scenario that its tables are from had been the whole study."""
     name = result.facts["main_scenario"]
-    settings = result.settings | {"scenarios": []}
+    settings: dict[str, Any] = result.settings | {"scenarios": []}
     (scenario,) = (each for each in result.settings["scenarios"] if each["name"] == name)
     for key, value in scenario["set"].items():
         settings = changed(settings, key, value)

@@ -122,11 +122,11 @@ def _stands_for(merged: PlanningProblem, problem: ScenarioProblem, harshest: Pla
     at_harshest = harshest.measure(X)
     for name in merged.needed:
         if _is_money(problem, name):
-            found = merged.worst(name, as_one[name])
-            expected = means[name]
+            agrees = np.allclose(merged.worst(name, as_one[name]), means[name], rtol=ROUNDING, atol=0)
         else:
-            found = as_one[name]
-            expected = slope * (at_harshest[name] - harshest.limits[name]) + merged.limits[name]
-        if not np.allclose(found, expected, rtol=ROUNDING, atol=ROUNDING * np.abs(found).max(), equal_nan=True):
+            limit = np.asarray(merged.limits[name])
+            expected = limit + slope * (at_harshest[name] - harshest.limits[name])
+            agrees = np.allclose(as_one[name], expected, rtol=ROUNDING, atol=ROUNDING * np.abs(limit), equal_nan=True)
+        if not agrees:
             return False
     return True
