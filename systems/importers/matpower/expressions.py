@@ -47,7 +47,7 @@ Variables = Mapping[str, np.ndarray | None]  # None for one whose value could no
 def evaluate(text: str, variables: Variables) -> np.ndarray:
     """The value of an expression such as `mpc.bus(:, 3:4) / 1e3`."""
     if negated := re.fullmatch(r"[~!]\s*([\w.]+)", text.strip()):
-        return (evaluate(negated[1], variables) == 0).astype(float)
+        return evaluate(negated[1], variables) == 0
     with np.errstate(all="ignore"):
         return _value(_parse(text), variables)
 
@@ -64,8 +64,15 @@ def _parse(text: str) -> ast.expr:
     text = re.sub(r"\.(?=[*/^])", "", text)  # .* is *
     for matlab, python in {"^": "**", "~=": "!=", "&&": " and ", "||": " or "}.items():
         text = text.replace(matlab, python)
-    text = re.sub(r"\[([\w\s,]*)\]", lambda row: f"[{', '.join(row[1].replace(',', ' ').split())}]", text)
+    text = re.sub(r"\[([^]]*)\]", _with_commas, text)
     return ast.parse(_with_square_brackets(text), mode="eval").body
+
+
+def _with_commas(row: re.Match[str]) -> str:
+    """`[0 -30]` as `[0, -30]`: between square brackets, a space parts two cells."""
+    if "[" in row[1]:
+        raise ValueError(row[0])
+    return f"[{', '.join(row[1].replace(',', ' ').split())}]"
 
 
 def _with_square_brackets(text: str) -> str:
@@ -85,28 +92,33 @@ def _with_square_brackets(text: str) -> str:
 
 
 def _value(node: ast.expr, variables: Variables) -> np.ndarray:
-    return np.atleast_2d(np.asarray(_computed(node, variables), dtype=float))
+    """A matrix of numbers, or of truth values for a comparison."""
+    return np.atleast_2d(_computed(node, variables))
+
+
+def _numbers(node: ast.expr, variables: Variables) -> np.ndarray:
+    return _value(node, variables).astype(float)
 
 
 def _computed(node: ast.expr, variables: Variables) -> Any:
     match node:
         case ast.Constant(value=int() | float() as number):
-            return number
+            return float(number)
         case ast.Name() | ast.Attribute():
             name = ast.unparse(node)
             known = variables[name] if name in variables else _NAMED[name]
             if known is not None:
-                return known
+                return known if isinstance(known, np.ndarray) else float(known)
         case ast.List(elts=parts):
             return np.hstack([_value(part, variables) for part in parts])
         case ast.UnaryOp(op=sign, operand=operand):
-            return _OPERATORS[type(sign)](_value(operand, variables))
+            return _OPERATORS[type(sign)](_numbers(operand, variables))
         case ast.BinOp(left=left, op=sign, right=right) | ast.Compare(left=left, ops=[sign], comparators=[right]):
-            return _OPERATORS[type(sign)](_value(left, variables), _value(right, variables))
+            return _OPERATORS[type(sign)](_numbers(left, variables), _numbers(right, variables))
         case ast.BoolOp(op=sign, values=parts):
             return _OPERATORS[type(sign)]([_value(part, variables).item() for part in parts])
         case ast.Subscript(value=ast.Name(id=name), slice=argument) if name in _FUNCTIONS:
-            return _FUNCTIONS[name](_value(argument, variables))
+            return _FUNCTIONS[name](_numbers(argument, variables))
         case ast.Subscript(value=matrix):
             return _value(matrix, variables)[np.ix_(*_rows_and_columns(node, variables))]
     raise ValueError(ast.unparse(node))
@@ -122,17 +134,17 @@ def _rows_and_columns(node: ast.expr, variables: Variables) -> tuple[np.ndarray,
 
 def _places(node: ast.expr, length: int, variables: Variables) -> np.ndarray:
     """One subscript, such as `:`, `3:end` or `[PD, QD]`, as places from 0 along an axis of this length."""
-    variables = {**variables, "end": np.array([[length]])}
+    variables = {**variables, "end": np.array([[float(length)]])}
     match node:
         case ast.Slice(lower=None, upper=None, step=None):
             return np.arange(length)
         case ast.Slice(lower=ast.expr() as first, upper=ast.expr() as last, step=None):
             stop = min(_value(last, variables).item(), length + 1)  # one too many is enough to be refused
             numbers = np.arange(max(_value(first, variables).item(), 0), np.floor(stop) + 1)
-        case ast.Compare():
-            return np.flatnonzero(_value(node, variables).reshape(length))
         case _:
             numbers = _value(node, variables).ravel()
+    if numbers.dtype == bool:
+        return np.flatnonzero(numbers.reshape(length))
     if not np.isin(numbers, np.arange(1, length + 1)).all():
         raise ValueError(ast.unparse(node))
     return numbers.astype(int) - 1

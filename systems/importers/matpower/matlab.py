@@ -160,7 +160,7 @@ class Case:
     def _assign_part(self, name: str, part: str, value: str) -> None:
         """Change some cells, as when a case turns its loads from kW to MW, or delete rows with `(2, :) = []`."""
         rows, columns = selection(name + part, self._variables)
-        matrix = evaluate(name, self._variables)
+        matrix = evaluate(name, self._variables).astype(float)
         if re.fullmatch(r"\[\s*\]", value) and len(columns) == matrix.shape[1]:
             self._variables[name] = np.delete(matrix, rows, axis=0)
         else:
@@ -191,7 +191,8 @@ class Case:
             with suppress(ValueError):
                 return float(cell)
         try:
-            return evaluate(re.sub(r"(?<=\d)[dD](?=[-+\d])", "e", cell), self._variables).item()  # 9d1 is 9e1
+            respelled = re.sub(r"(?<=\d)[dD](?=[-+\d])", "e", cell)  # 9d1 is 9e1
+            return float(evaluate(respelled, self._variables).item())
         except NOT_UNDERSTOOD:
             raise self._fault(line, "is not a number. Correct it.", cell) from None
 

@@ -22,6 +22,7 @@ _USED = {
     "switch": "F_BUS T_BUS state thermal_rating status |",
 }
 _REQUIRED = ("bus", "gen", "branch")
+_OF_POWERMODELS = ("storage", "switch")
 _BUSES = ["GEN_BUS", "F_BUS", "T_BUS", "storage_bus"]
 _IDS = ["BUS_I", "BUS_AREA", *_BUSES]
 _LIMITS = ["PMAX", "RATE_A", "ANGMAX", "thermal_rating"]  # may be Inf
@@ -90,10 +91,13 @@ def _table(case: Case, name: str) -> pd.DataFrame:
     if matrix is None and name in _REQUIRED:
         cure = "Check that it is a MATPOWER case, and that it is not cut short."
         raise InputError(Fault(f"has no matrix mpc.{name}. {cure}", case.file))
+    least_width = columns.index(needed[-1]) + 1
+    if name in _OF_POWERMODELS and matrix is not None and 0 < matrix.shape[1] < least_width:
+        case.others[name] = len(matrix)  # another tool's matrix of the same name
+        matrix = None
     if matrix is None or not len(matrix):
         matrix = np.empty((0, len(columns)))
     width = matrix.shape[1]
-    least_width = columns.index(needed[-1]) + 1
     if width < least_width:
         message = f"has {width} columns, and needs at least {least_width}. See MATPOWER's caseformat."
         raise InputError(Fault(message, case.file, table=name))

@@ -45,7 +45,7 @@ def _loads(net: Net, sources: list[Generation], account: Account) -> list[Load]:
     """A customer for each load, and for each generator with a negative output."""
     embedded = [source for source in sources if not source.is_slack]
     drawing = demands(net) + [Demand(unit.name, unit.bus, -unit.set_mw) for unit in embedded if unit.set_mw < 0]
-    giving = [(unit.name, unit.set_mw) for unit in embedded if unit.set_mw >= 0]
+    giving = [(unit.name, unit.set_mw) for unit in embedded if unit.set_mw > 0]
     giving += [(demand.name, -demand.mw) for demand in drawing if demand.mw < 0]
     account.warnings += naming(
         "1 generator or negative load of {mw:,g} MW is left out: {names}. It supplies nothing during a fault.",
@@ -53,6 +53,11 @@ def _loads(net: Net, sources: list[Generation], account: Account) -> list[Load]:
         "fault.",
         (name for name, _ in giving),
         mw=sum(mw for _, mw in giving),
+    )
+    account.left_out += naming(
+        "1 generator with no output: {names}.",
+        "{count:,} generators with no output: {names}.",
+        (unit.name for unit in embedded if unit.set_mw == 0),
     )
     losses = list(shunts(net))
     account.left_out += naming(

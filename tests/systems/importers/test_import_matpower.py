@@ -115,7 +115,8 @@ def test_a_case_that_converts_its_units(imported):
         ("bus = mpc.bus; bus(2, 3) = 1;", 90),
         ("bus = mpc.bus; bus(2, 3) = 1; mpc.bus = bus;", 1),
         ("mpc.bus(2, GS) = 5;", 95),
-        ("mpc.gen(2, [GEN_STATUS PMAX]) = [1 0]; mpc.gen(2, PMIN) = -30;", 120),
+        ("mpc.gen(2, [GEN_STATUS PMAX PMIN]) = [1 0 -30];", 120),
+        ("every = mpc.bus(:, BUS_I) > 0; mpc.bus(every, PD) = 2;", 6),
         ("mpc.gen(2, GEN_STATUS) = 1; mpc.gen(2, PMIN) = -30;", 90),  # pumping is not load
     ],
 )
@@ -127,6 +128,7 @@ def test_the_load_that_matlab_would_give(imported, code, load_mw):
     ("code", "words"),
     [
         ("mpc.genfuel = {'wind'; 'solar'; 'coal'};", "1 wind or solar unit of 200 MW"),
+        ("mpc.storage = [1 2 3];", "mpc.storage, of 1 row"),
         ("mpc.if.lims = [1 -50 50; 2 -10 10];", "mpc.if.lims, of 2 rows"),
         ("mpc.branch = [1 2 0 0.5 0 100 0 0 0 0 1 -9 9; 1 2 0 0.1 0 100 0 0 0 0 1 -9 9];", "hold it to 31 MW"),
         ("mpc.dcline = [1 3 1 0 0 0 0 1 1 -80 80 0 0 0 0 1 0.05];", "losses of 1 DC line, up to 5 MW"),
