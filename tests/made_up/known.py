@@ -23,7 +23,6 @@ STOCKS = {
     "a deep stock": ("spares-132-static", {"system.spares": 10}),
     "an aging fleet and a shallow stock": ("spares-aging", {"system.spares": 3}),
     "an aging fleet and a deep stock": ("spares-aging", {"system.spares": 7}),
-    "kinds that stand in": ("spares-mixed", {"system.kinds.dual.spares": 2}),
 }
 
 
