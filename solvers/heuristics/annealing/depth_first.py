@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..breadth import Breadth, pooled
 from ..cache import fingerprints
+from ..forms import Form
 from ..scored import Scored
 from ..search import Request
 
@@ -56,8 +58,7 @@ class DepthFirstSearch:
 
     def _sift(self, children: Scored) -> Request | None:
         node = self.node
-        is_worse = (children.CV == node.CV) & (children.F > node.F)
-        self.losses = children.F[is_worse] - node.F
+        self.losses = _losses(children, node)
         self.better = children[children.beats(node)].distinct().best(len(children))
         if self.merged and len(self.better) > 1:
             return Request(self.merged(node.X[0], self.better.X), self._push)
@@ -73,3 +74,49 @@ class DepthFirstSearch:
         else:
             self.dead_ends += 1
         return self.open_next_node()
+
+
+class SidewaysDescent:
+    """A depth-first search from a poor plan, which opens a few children of a node at a time.
+
+    It goes on from the first children that are no worse, all taken together, so it also walks along a plateau. It
+    never backs up, since a node has too many children to exhaust, and ends once it has stalled.
+
+    Attributes:
+        losses: By how much the latest children were worse than their node, for those that were.
+    """
+
+    def __init__(self, form: Form, root: Scored, breadth: Breadth, then: Callable[[Scored], Request | None]) -> None:
+        self.form = form
+        self.node = root
+        self.breadth = breadth
+        self.then = then
+        self.losses = np.empty(0)
+
+    def open_next_node(self) -> Request | None:
+        """Ask for some children of the node, or else go on to what follows."""
+        form = self.form
+        if self.breadth.level == 1:
+            return self.then(self.node)
+        count = self.breadth.batch(form.search.affordable(form.settings.children))
+        return Request(form.operators.neighbors(np.repeat(self.node.X, count, axis=0), form.rng), self._merge)
+
+    def _merge(self, children: Scored) -> Request | None:
+        self.losses = _losses(children, self.node)
+        self.tried = len(children)
+        self.no_worse = children[~self.node.beats(children)].best(len(children))
+        if len(self.no_worse) < 2:
+            return self._descend(children[:0])
+        merged = pooled(self.node.X[0], self.no_worse.X)
+        return Request(self.form.operators.repair(merged[None], self.form.rng), self._descend)
+
+    def _descend(self, merged: Scored) -> Request | None:
+        best = (merged + self.no_worse + self.node).best()  # in the order in which they win ties
+        self.breadth.note(self.tried, gained=bool(best.beats(self.node)[0]))
+        self.node = self.form.search.population = best
+        return self.open_next_node()
+
+
+def _losses(children: Scored, node: Scored) -> np.ndarray:
+    is_worse = (children.CV == node.CV) & (children.F > node.F) & np.isfinite(children.F)
+    return children.F[is_worse] - node.F

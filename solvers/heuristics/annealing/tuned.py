@@ -3,14 +3,17 @@
 It starts from the question's construction, and its children are the question's moves. Many chains then anneal side by
 side, by Metropolis's rule, in cycles: they cool, the best plan is searched depth first, and they are heated again. A
 cycle that gains makes the next one cooler. One that does not makes it hotter, up to a point.
+
+Without a construction, the depth-first search is a `SidewaysDescent`.
 """
 
 import numpy as np
 
+from ..breadth import Breadth
 from ..forms import Form
 from ..scored import Scored
 from ..search import Request
-from .depth_first import DepthFirstSearch
+from .depth_first import DepthFirstSearch, SidewaysDescent
 
 TYPICAL_LOSS = 0.25  # the quantile of the children's losses that is the unit of temperature
 COLD = 0.05  # the share of its first temperature at which a cycle ends
@@ -48,8 +51,12 @@ class TunedAnnealing(Form):
     # Depth-first search
 
     def _search_depth_first(self, root: Scored) -> Request | None:
-        dead_ends = self.settings.dead_ends
-        self.descent = DepthFirstSearch(root, self._children, dead_ends, self._join_the_chains, self._merged)
+        self.descent: DepthFirstSearch | SidewaysDescent
+        if (breadth := Breadth(self.search)).adapts:
+            self.descent = SidewaysDescent(self, root, breadth, self._join_the_chains)
+        else:
+            dead_ends = self.settings.dead_ends
+            self.descent = DepthFirstSearch(root, self._children, dead_ends, self._join_the_chains, self._merged)
         return self.descent.open_next_node()
 
     def _children(self, x: np.ndarray) -> np.ndarray:

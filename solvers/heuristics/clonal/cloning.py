@@ -31,7 +31,7 @@ class Cloning(Form):
         self.batch_size = max(round(self.settings.clones * self.count_of(self.settings.selected) / 2), 2)
         self.patience = self.settings.patience or search.patience(search.affordable(self.batch_size), *PATIENCE)
         self.generation = 0
-        self.stood = 0
+        self.stood = 0.0
         self._improvements = 0
 
     def count_of(self, share: float) -> int:
@@ -44,10 +44,10 @@ class Cloning(Form):
         self._improvements = self.search.evaluation_cache.improvements
         return self.search.budgeted or (self.stood < self.patience and self.generation != self.settings.generations)
 
-    def end_generation(self) -> None:
-        """Count the generation, and whether it bettered the best plan."""
+    def end_generation(self, share: float = 1) -> None:
+        """Count the generation, and whether it bettered the best plan. It had that `share` of the full size."""
         self.generation += 1
-        self.stood = 0 if self.search.evaluation_cache.improvements > self._improvements else self.stood + 1
+        self.stood = 0 if self.search.evaluation_cache.improvements > self._improvements else self.stood + share
 
     def clone(self, selected: Scored, scale: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
         """Give each antibody round(β f) clones, where f is its affinity, and the best at least one (Eq. 3.18).

@@ -6,10 +6,14 @@ In each generation:
 2. Where several clones of a line gained, their changes are pooled into one more clone.
 3. Each antibody gives way to its own best clone, so that the lines stay apart.
 4. A line that has long stopped gaining gives way to a heavily edited cross with the best plan.
+
+Without a construction, the number of lines that are cloned and the strength of mutation follow the `Breadth`. Changes
+that did no harm are then pooled too, so that a line drifts across a plateau.
 """
 
 import numpy as np
 
+from ..breadth import Breadth, pooled
 from ..scored import Scored
 from ..search import Request
 from .cloning import Cloning
@@ -30,6 +34,7 @@ class TunedClonal(Cloning):
     """
 
     def begin(self) -> Request:
+        self.breadth = Breadth(self.search)
         constructed = self.operators.construct(self.rng)
         random_plans = self.operators.sample(self.size, self.rng)
         return Request(self.with_starting_plans(constructed, random_plans), self._take_first_antibodies)
@@ -45,30 +50,32 @@ class TunedClonal(Cloning):
         self.idle = self.idle[order] + 1
         if not self.starts_generation():
             return None
-        selected = self.population[: self.count_of(self.settings.selected)]
-        scale = self.search.affordable(self.batch_size) / self.batch_size
-        self.lines, affinities = self.clone(selected, scale)
-        moves = moves_by_chance(self.mutation_chance(affinities), self.rng)
+        lines = self.count_of(self.settings.selected)
+        selected = self.population[: self.breadth.population(lines)]
+        clone_count = self.breadth.batch(self.search.affordable(self.batch_size))
+        self.lines, affinities = self.clone(selected, scale=clone_count / self.batch_size * (lines / len(selected)))
+        level = self.breadth.level
+        moves = moves_by_chance(level * self.mutation_chance(affinities), self.rng) if level else 1
         clones = self.operators.neighbors(self.population.X[self.lines], self.rng, moves)
         return Request(clones, self._pool_and_edit)
 
     def _pool_and_edit(self, clones: Scored) -> Request | None:
         self.clones = clones
-        self.pooled_lines, pooled = self._pooled()
+        self.pooled_lines, pools = self._pooled()
         past_lifespan = np.flatnonzero(self.idle > self.settings.lifespan)
         worst_first = past_lifespan[past_lifespan > 0][::-1]  # the best line is never renewed
         self.worn = worst_first[: self.count_of(self.settings.edited)]
-        if not len(pooled) and not len(self.worn):
+        if not len(pools) and not len(self.worn):
             return self._succeed(clones[:0])
-        return Request(self.operators.repair(np.vstack([pooled, self._edited()]), self.rng), self._succeed)
+        return Request(self.operators.repair(np.vstack([pools, self._edited()]), self.rng), self._succeed)
 
     def _succeed(self, extra: Scored) -> Request | None:
         """Each antibody gives way to its best clone, unless that is worse. `extra` has the pooled and edited plans."""
-        pooled = extra[: len(self.pooled_lines)]
+        pools = extra[: len(self.pooled_lines)]
         edited = extra[len(self.pooled_lines) :]
-        clones = self.clones + pooled
+        clones = pools + self.clones  # a pool wins a tie
         order = clones.order()
-        lines, best_of_line = np.unique(np.concatenate([self.lines, self.pooled_lines])[order], return_index=True)
+        lines, best_of_line = np.unique(np.concatenate([self.pooled_lines, self.lines])[order], return_index=True)
         heirs = clones[order[best_of_line]]
         antibodies = self.population[lines]
         no_worse = ~antibodies.beats(heirs)
@@ -77,22 +84,21 @@ class TunedClonal(Cloning):
         if len(self.worn):
             self.population = self.population.replaced(self.worn, edited)
             self.idle[self.worn] = 0
-        self.end_generation()
+        self.end_generation(share=len(self.clones) / self.batch_size if self.breadth.adapts else 1)
+        self.breadth.note(len(clones), gained=not self.stood)
         return self._clone_and_mutate()
 
     def _pooled(self) -> tuple[np.ndarray, np.ndarray]:
-        """The lines in which several clones gained, and for each a plan with the changes of them all."""
-        gained = np.flatnonzero(self.clones.beats(self.population[self.lines]))
-        lines = np.flatnonzero(np.bincount(self.lines[gained]) > 1)
-        pooled = self.population.X[lines]
-        for plan, line in zip(pooled, lines, strict=True):
-            antibody = self.population.X[line]
-            clones = self.clones[gained[self.lines[gained] == line]]
-            for clone in clones.X[clones.order()]:
-                changed = np.flatnonzero(clone != antibody)
-                if np.array_equal(plan[changed], antibody[changed]):  # no better clone changed these genes
-                    plan[changed] = clone[changed]
-        return lines, pooled
+        """The lines in which several clones did well, and for each a plan with the changes of them all."""
+        antibodies = self.population[self.lines]
+        did_well = ~antibodies.beats(self.clones) if self.breadth.adapts else self.clones.beats(antibodies)
+        order = self.clones.order()
+        best_first = order[did_well[order]]
+        lines = np.flatnonzero(np.bincount(self.lines[best_first]) > 1)
+        pools = self.population.X[lines]
+        for row, line in enumerate(lines):
+            pools[row] = pooled(pools[row], self.clones.X[best_first[self.lines[best_first] == line]])
+        return lines, pools
 
     def _edited(self) -> np.ndarray:
         """Receptor editing: for each worn line, a cross with the best plan, shaken by several moves."""
