@@ -10,6 +10,7 @@ from ..systems.errors import InputError
 from .base import GENE, PlanningProblem
 
 WIDEST_GENE = 10**9  # either side of 0, so that a gene's range fits in 32 bits
+EQUALITY_TOLERANCE = 1e-4  # pymoo's, within which an equality constraint is met
 WANTED = "relplan's algorithms take integer or binary variables"
 
 

@@ -118,12 +118,19 @@ def check(problem: PlanningProblem, solver: str | Algorithm, parameters: Mapping
         raise InputError(Fault(cure, key="solver", value=solver))
     checked = checked_parameters(problem, solver, parameters)
     refuse_published_front(checked, problem.n_obj)
-    takes_fronts = entry(solver).fronts if isinstance(solver, str) else not isinstance(solver, HybridGA)
-    if problem.n_obj > 1 and not takes_fronts:
+    if problem.n_obj > 1 and not takes_fronts(solver):
         cure = "takes one objective. For a front use es, clonal, dfs-sa, nsga2, sms-emoa or exact."
         raise InputError(Fault(cure, key="solver.name", value=name_of(solver)))
     if solver == "exact":
         check_exact(problem)
+
+
+def takes_fronts(solver: str | Algorithm) -> bool:
+    """Whether a solver takes several objectives. No published form does."""
+    if isinstance(solver, str):
+        return entry(solver).fronts and not solver.endswith(":paper")
+    is_published = getattr(getattr(solver, "parameters", None), "preset", None) == "paper"
+    return not (is_published or isinstance(solver, HybridGA))
 
 
 def checked_parameters(problem: PlanningProblem, solver: str | Algorithm, parameters: Mapping[str, Any]) -> Any:

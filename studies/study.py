@@ -22,7 +22,10 @@ from ..systems.settings import parse
 from ..systems.signals import interruptible
 from . import file as study_file
 from .doubts import doubts, unused_method_keys, unused_solver_keys
-from .lab.benchmark import Benchmark, Solvers, benchmark
+from .lab.benchmark import Benchmark
+from .lab.contest import Contest, benchmark_of
+from .lab.entrants import Solvers, labeled, refuse_unknown_parameters
+from .lab.references import reference_of
 from .lab.starts import starting_plans
 from .lab.sweep import Sweep, sweep
 from .parallel.cluster import sampling_on
@@ -249,6 +252,8 @@ class Study:
         jobs: int | None = None,
         scheduler: str | None = None,
         out: str | Path | None = None,
+        operators: str | None = None,
+        reference: Any = None,
     ) -> Benchmark:
         """Compare solvers, each with the same budget on each seed.
 
@@ -258,6 +263,8 @@ class Study:
             jobs: How many cores to use. By default, all.
             scheduler: The address of a Dask scheduler, whose cluster then does the runs.
             out: A folder in which each run is saved as it ends. One that is there already is not done again.
+            operators: The track, `plain`, `question` or `own`, in place of the study's `solver.operators`.
+            reference: What gaps are measured to: the best value, a front as points × objectives, or a saved result.
 
         Raises:
             InputError: If a solver cannot take the study.

@@ -10,14 +10,13 @@ from pymoo.core.problem import Problem
 
 from ...operators import Operators
 from ...problems.base import GENE, violation
-from ...problems.variables import Variables
+from ...problems.variables import EQUALITY_TOLERANCE, Variables
 from ..fronts import nondominated
 from ..outcome import Step
 
 PLANS_KEPT = 24  # for the alternatives and for the last heat of a race
 PLANS_REMEMBERED = 2_000_000  # after which the cache starts again
 MOST_REPEATS_IN_A_ROW = 5_000  # known plans, after which there is little left to find
-EQUALITY_TOLERANCE = 1e-4  # pymoo's
 SNAPSHOT_GROWTH = 1.2  # the front is noted each time that the evaluations have grown by this factor
 NOT_SCORED = 0  # the row of the cache that holds infinite scores
 
@@ -56,6 +55,7 @@ class EvaluationCache:
         limit: The most evaluations.
         evaluations: Plans scored so far.
         repeats: Plans that were proposed again, and answered from memory.
+        charged: The evaluations that operators have made themselves, since the construction.
         X: The best plans, best first, or with several objectives the front. Plans × genes.
         F: Their objectives, plans × objectives.
         G: Their constraints, plans × constraints. An equality h counts as |h| − tolerance ≤ 0.
@@ -70,6 +70,7 @@ class EvaluationCache:
         self.limit = limit or math.inf
         self.evaluations = 0
         self.repeats = 0
+        self.charged = 0
         self.X = np.empty((0, problem.n_var), dtype=GENE)
         self.F = np.empty((0, problem.n_obj))
         self.G = np.empty((0, problem.n_constr))
@@ -94,6 +95,7 @@ class EvaluationCache:
             self._uncharged = operators.scored
             return 0
         added = self._within_budget(operators.scored)
+        self.charged += added if not self._uncharged else 0
         operators.scored = self._uncharged = 0
         self.evaluations += added
         return added

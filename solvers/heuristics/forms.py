@@ -36,6 +36,16 @@ class Form:
         """The first request."""
         raise NotImplementedError
 
+    @property
+    def moves_are_dear(self) -> bool:
+        """Whether a move scores several plans itself, as a greedy one does. One move at a time is then enough."""
+        return self.search.evaluation_cache.charged > self.search.operator_passes["move"] > 0
+
+    def crossed_with_the_best(self, X: np.ndarray) -> np.ndarray:
+        """Each plan crossed with one of the best so far, which is a wide step that scores no plan."""
+        best = self.search.best_plans.X
+        return self.operators.cross(X, best[self.rng.integers(len(best), size=len(X))], self.rng)
+
     def with_starting_plans(self, *plans: np.ndarray) -> np.ndarray:
         """The first batch: the plans that the user gave to start from, and then these."""
         return np.concatenate([self.search.starting_plans, *plans])

@@ -85,7 +85,9 @@ class _SearchRun:
     def __init__(self, problem: PlanningProblem, search: Search, budget: Budget, conditions: Conditions) -> None:
         search = deepcopy(search)
         if conditions.track != "own":
-            search._given_operators = conditions.operators(problem) if conditions.track == "plain" else None
+            search._given_operators = None
+        if conditions.is_plain_for(problem) and search._given_operators is None:
+            search._given_operators = conditions.operators(problem)
         if conditions.start is not None:
             search._given_start = conditions.start
         termination = {"termination": _WithinBudget(budget)} if budget.given else {}

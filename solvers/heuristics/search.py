@@ -21,10 +21,10 @@ from pymoo.util.display.single import SingleObjectiveOutput
 from ...operators import Operators, operators_for
 from ...operators.passes import Passes
 from ...problems.base import PlanningProblem, violation
-from ...problems.variables import WANTED
+from ...problems.variables import EQUALITY_TOLERANCE, WANTED
 from ...systems.errors import Fault, InputError
 from ...systems.settings import Settings, parse
-from .cache import EQUALITY_TOLERANCE, Batch, EvaluationCache, fingerprints
+from .cache import Batch, EvaluationCache, fingerprints
 from .scored import Ranking, Scored
 from .starts import starting_genes
 

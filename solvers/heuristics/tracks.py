@@ -11,6 +11,7 @@ from typing import Any, Literal, get_args
 from ...operators import Operators, operators_for
 from ...operators.base import PlainOperators
 from ...problems.base import PlanningProblem
+from ...problems.outside import OutsideProblem
 from ...systems.errors import Fault, InputError
 
 Track = Literal["own", "question", "plain"]
@@ -39,4 +40,8 @@ class Conditions:
 
     def operators(self, problem: PlanningProblem) -> Operators:
         """The operators that the track offers."""
-        return PlainOperators(problem) if self.track == "plain" else operators_for(problem)
+        return PlainOperators(problem) if self.is_plain_for(problem) else operators_for(problem)
+
+    def is_plain_for(self, problem: PlanningProblem) -> bool:
+        """Whether only the genes' ranges are known, as on every track of an outside problem."""
+        return self.track == "plain" or isinstance(problem, OutsideProblem)

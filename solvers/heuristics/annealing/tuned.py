@@ -89,13 +89,16 @@ class TunedAnnealing(Form):
         return self._draw_moves()
 
     def _draw_moves(self) -> Request:
-        """For each chain a local move, and then for each a wide one, which is two moves."""
+        """For each chain a local move, and then for each a wide one, which is two moves, or a cross."""
         cache = self.search.evaluation_cache
         self.search.temperature = self.temperature
         self.evaluations_before = cache.evaluations
         self.improvements_before = cache.improvements
-        moved = self.operators.move(np.concatenate([self.chains.X, self.chains.X]), self.rng)
-        moved[self.size :] = self.operators.move(moved[self.size :], self.rng)
+        if self.moves_are_dear:
+            moved = np.concatenate([self.operators.move(self.chains.X, self.rng), self.crossed_with_the_best(self.chains.X)])
+        else:
+            moved = self.operators.move(np.concatenate([self.chains.X, self.chains.X]), self.rng)
+            moved[self.size :] = self.operators.move(moved[self.size :], self.rng)
         return Request(self.operators.repair(moved, self.rng), self._step)
 
     def _step(self, moves: Scored) -> Request | None:

@@ -20,6 +20,7 @@ from .cloning import Cloning
 
 MOST_MOVES = 4  # of a clone
 HIGHEST_MUTATION_CHANCE = 0.7  # of each move after the first
+CONVERTED = 0.5  # where moves are dear, the share of clones that copy genes from a good plan instead
 EDITING_MOVES = 2, 9  # from, and up to but not including
 
 
@@ -54,9 +55,15 @@ class TunedClonal(Cloning):
         selected = self.population[: self.breadth.population(lines)]
         clone_count = self.breadth.batch(self.search.affordable(self.batch_size))
         self.lines, affinities = self.clone(selected, scale=clone_count / self.batch_size * (lines / len(selected)))
-        level = self.breadth.level
-        moves = moves_by_chance(level * self.mutation_chance(affinities), self.rng) if level else 1
-        clones = self.operators.neighbors(self.population.X[self.lines], self.rng, moves)
+        clones = self.population.X[self.lines]
+        moves: int | np.ndarray = 1
+        if self.moves_are_dear:
+            is_converted = self.rng.random(len(clones)) < CONVERTED
+            clones[is_converted] = self.crossed_with_the_best(clones[is_converted])
+            moves = (~is_converted).astype(int)
+        elif self.breadth.level:
+            moves = moves_by_chance(self.breadth.level * self.mutation_chance(affinities), self.rng)
+        clones = self.operators.neighbors(clones, self.rng, moves)
         return Request(clones, self._pool_and_edit)
 
     def _pool_and_edit(self, clones: Scored) -> Request | None:

@@ -33,4 +33,4 @@ class FrontStrategy(FrontForm):
         mated = np.flatnonzero(self.rng.random(count) < self.settings.crossover)
         if len(mated):
             X[mated] = self.crossed_with_neighbors(chosen[mated], self.parents)
-        return Request(mutated(X, self.settings, self.operators, self.rng), self._select)
+        return Request(mutated(X, self), self._select)

@@ -1,11 +1,10 @@
 """How the forms of the evolution strategy choose parents and mutate them."""
 
-from typing import Any
-
 import numpy as np
 
 from ....operators import Operators
 from ....operators.adapters import count_of_moves
+from ..forms import Form
 
 LARGEST_SIGMA = 0.5
 
@@ -15,11 +14,12 @@ def parents_by_rank(parents: int, count: int, rng: np.random.Generator) -> np.nd
     return (parents * rng.random(count) ** 2).astype(int)
 
 
-def mutated(X: np.ndarray, settings: Any, operators: Operators, rng: np.random.Generator) -> np.ndarray:
+def mutated(X: np.ndarray, form: Form) -> np.ndarray:
     """Repaired offspring. The share `settings.moves` gets the question's moves, and the rest noise. `X` is spoiled."""
+    settings, operators, rng = form.settings, form.operators, form.rng
     with_moves = round(len(X) * settings.moves)
     X[with_moves:] = with_noise(X[with_moves:], settings.sigma, operators, rng)
-    moves = count_of_moves(len(X), rng)
+    moves = np.ones(len(X), dtype=int) if form.moves_are_dear else count_of_moves(len(X), rng)
     moves[with_moves:] = 0
     return operators.neighbors(X, rng, moves)
 

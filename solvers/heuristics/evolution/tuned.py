@@ -74,4 +74,4 @@ class TunedStrategy(Form):
         if mated.any():
             mates = parents[rng.integers(len(parents), size=mated.sum())]
             X[mated] = self.operators.cross(X[mated], mates, rng)
-        return mutated(X, self.settings, self.operators, rng)
+        return mutated(X, self)
