@@ -40,6 +40,12 @@ def split(assignment: str, flag: str) -> tuple[str, str]:
 def load(name: str, changes: list[str] | None, seed: int | None, language: str | None = None) -> "Study":
     """The study that a command names, with each `--set` in turn, and then `--seed` and `--language`."""
     from ..studies import Study
+
+    return Study.load(name, changes_of(changes, seed, language))
+
+
+def changes_of(changes: list[str] | None, seed: int | None, language: str | None) -> dict[str, Any]:
+    """The settings that --set, --seed and --language replace, by dotted key."""
     from ..studies.file import read_value
 
     settings: dict[str, Any] = {}
@@ -48,4 +54,4 @@ def load(name: str, changes: list[str] | None, seed: int | None, language: str |
         settings.pop(key, None)  # changes are made in order, and the last wins
         settings[key] = read_value(value)
     flags = {key: value for key, value in {"seed": seed, "language": language}.items() if value is not None}
-    return Study.load(name, settings | flags)
+    return settings | flags

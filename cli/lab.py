@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from .console import FAILED, INFEASIBLE
-from .flags import Changes, Jobs, Json, Language, Out, Scheduler, Seed, StudyName, load, split
+from .flags import Changes, Jobs, Json, Language, Out, Scheduler, Seed, StudyName, changes_of, load, split
 from .studying import delivered
 
 Vary = Annotated[
@@ -22,6 +22,24 @@ Solvers = Annotated[
     str, typer.Option("--solvers", metavar="A,B", help="Solvers that `list` shows. es:paper is the published es.")
 ]
 Seeds = Annotated[int, typer.Option("--seeds", metavar="N", help="Runs of each solver, from the study's seed on.")]
+Studies = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="STUDY...", help="Studies, or suite, or a part of it: suite/single, suite/fronts, suite/NAME."
+    ),
+]
+Track = Annotated[
+    str | None,
+    typer.Option(
+        "--operators",
+        metavar="TRACK",
+        help="plain: no solver gets the question's operators. question: all do. own (the default): each as it comes.",
+    ),
+]
+Reference = Annotated[
+    str | None,
+    typer.Option("--reference", metavar="FILE", help="Measure gaps to this saved result, or to this number."),
+]
 
 
 def sweep(
@@ -46,9 +64,11 @@ def sweep(
 
 
 def benchmark(
-    study: StudyName,
+    study: Studies,
     solvers: Solvers,
     seeds: Seeds = 10,
+    operators: Track = None,
+    reference: Reference = None,
     changes: Changes = None,
     seed: Seed = None,
     jobs: Jobs = None,
@@ -57,15 +77,35 @@ def benchmark(
     out: Out = None,
     language: Language = None,
 ) -> None:
-    """Compare solvers, with the same budget and many seeds."""
-    where: Any = {"jobs": jobs, "scheduler": scheduler, "out": out}
-    result = delivered(
-        lambda: load(study, changes, seed, language).benchmark(solvers, seeds=seeds, **where), as_json, out
-    )
-    if all(figures["failed"] == seeds for figures in result.solvers.values()):
+    """Compare solvers, with the same budget and many seeds, on one study or many."""
+
+    def compare() -> Any:
+        from .. import studies
+
+        return studies.benchmark(
+            study if len(study) > 1 else study[0],
+            solvers,
+            seeds,
+            operators=operators,
+            reference=_number_or_file(reference),
+            changes=changes_of(changes, seed, language),
+            jobs=jobs,
+            scheduler=scheduler,
+            out=out,
+        )
+
+    runs = delivered(compare, as_json, out).tables["runs"]
+    if "feasible" not in runs:  # a run that failed has only its error
         raise typer.Exit(FAILED)
-    if result.optimum is None:
+    if not runs["feasible"].any():
         raise typer.Exit(INFEASIBLE)
+
+
+def _number_or_file(text: str | None) -> float | str | None:
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return text
 
 
 def _values(text: str) -> list[Any]:

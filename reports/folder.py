@@ -54,7 +54,7 @@ def write_folder(
     document: Mapping[str, Any],
     page: str,
     tables: Mapping[str, pd.DataFrame],
-    texts: Mapping[str, str] | None = None,
+    texts: Mapping[str, str | bytes] | None = None,
 ) -> list[Path]:
     """Replace an earlier result once the new one is complete.
 
@@ -65,7 +65,7 @@ def write_folder(
         document: For `result.json`.
         page: For `report.html`.
         tables: By name. Each makes a CSV file, and a sheet of `tables.xlsx`.
-        texts: Further files, by name.
+        texts: Further files, by name. One may lie in the folders `ioh` or `paper`.
 
     Returns:
         The paths of the page, the document, the workbook and then the other files.
@@ -85,7 +85,8 @@ def write_folder(
                 write_csv(table, draft / name, language().decimal_mark)
             (draft / book_name).write_bytes(workbook(_for_workbook(tables, declared), declared))
             for name, text in {page_name: page, **text_files}.items():
-                (draft / name).write_text(text, encoding="utf-8")
+                (draft / name).parent.mkdir(parents=True, exist_ok=True)
+                (draft / name).write_bytes(text if isinstance(text, bytes) else text.encode())
             digests = {name: digest(draft / name) for name in (page_name, *others)}
             (draft / document_name).write_text(as_json({**document, "files": digests}), encoding="utf-8")
         for stale in owned.ours - {page_name, document_name, *others}:

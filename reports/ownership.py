@@ -14,6 +14,7 @@ from ..systems.tables import as_word
 DOCUMENT = "result.json"
 PAGE = "report.html"
 PREFIX = "result-"  # for a file whose name the user has taken
+SUBFOLDERS = ("ioh", "paper")  # of a benchmark
 TABLE_SUFFIXES = (".csv", ".xlsx")
 # Release 1 did not list its page, which is known by these words of its frame.
 UNLISTED_PAGE_MARKS = (b'</h1>\n  <span class="badge ', b"relplan")
@@ -28,24 +29,26 @@ class Ownership:
 
     def __init__(self, folder: Path) -> None:
         present = {path.name: path for path in folder.glob("*")}
+        within = (path for name in SUBFOLDERS for path in (folder / name).rglob("*") if path.is_file())
+        present |= {path.relative_to(folder).as_posix(): path for path in within}
         self.ours: set[str] = set()
         for name, path in present.items():
             if name.replace(PREFIX, "") == DOCUMENT and (document := _result_in(path)):
                 self.ours |= {name, *_unchanged(document.get("files"), present)}
         theirs = [path for name, path in present.items() if name not in self.ours]
-        self._their_names = {path.name.casefold() for path in theirs}
-        self._their_stems = {as_word(path.stem) for path in theirs if path.suffix}
+        self._their_names = {path.relative_to(folder).as_posix().casefold() for path in theirs}
+        self._their_stems = {as_word(path.stem) for path in theirs if path.suffix and path.parent == folder}
 
     def free_name(self, name: str) -> str:
         """The name, with `PREFIX` as often as it takes to stay clear of the user's files."""
         while self._is_taken(Path(name)):
-            name = PREFIX + name
+            name = Path(name).with_name(PREFIX + Path(name).name).as_posix()
         return name
 
     def _is_taken(self, file: Path) -> bool:
         if file.suffix in TABLE_SUFFIXES:  # the reader tells tables by their stems, so none may come near an input
             return as_word(file.stem) in self._their_stems
-        return file.name.casefold() in self._their_names
+        return file.as_posix().casefold() in self._their_names
 
 
 def digest(path: Path) -> str:

@@ -1,6 +1,5 @@
 """`benchmark`: solvers on one problem or many, be they studies, pymoo problems or the suite."""
 
-import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -126,8 +125,8 @@ def _read(source: Any, changes: Mapping[str, Any]) -> Iterator[_Instance]:
             study = Study(_changed(instance.settings() | {"title": name, "solver": budget}, changes))
             stored = reference_of(suite.stored()[name]["optimum"], study.problem, "stored") if is_unchanged else None
             yield _Instance(name, study.problem, study.outline, study.conditions, stored=stored)
-    elif isinstance(source, Study | str | os.PathLike):
-        study = source.with_settings(changes) if isinstance(source, Study) else Study.load(Path(source), changes)
+    elif isinstance(source, Study | str | Path):
+        study = source.with_settings(changes) if isinstance(source, Study) else Study.load(source, changes)
         name = study.file or study.outline.title or study.outline.question
         yield _Instance(name, study.problem, study.outline, study.conditions, study.file)
     elif isinstance(source, Problem) and not isinstance(source, ScenarioProblem):
@@ -142,7 +141,9 @@ def _of_problem(source: Problem, changes: Mapping[str, Any]) -> _Instance:
     refuse(Fault(cure, key=key) for key in changes if key.partition(".")[0] not in SEARCH_KEYS)
     is_question = isinstance(source, PlanningProblem) and not isinstance(source, Meta)
     settings = {"question": source.question if is_question else OutsideProblem.question, "title": source.name()}
-    outline = parse(study_file.Outline, _changed(settings | ({"seed": source.spec.seed} if is_question else {}), changes))
+    outline = parse(
+        study_file.Outline, _changed(settings | ({"seed": source.spec.seed} if is_question else {}), changes)
+    )
     problem = source.restated(seed=outline.seed) if is_question else OutsideProblem(source, outline.seed)
     return _Instance(source.name(), problem, outline, Conditions(outline.solver.operators, outline.solver.start))
 
@@ -160,7 +161,9 @@ def _by_name(reference: Any, instances: Mapping[str, _Instance]) -> Mapping[str,
     return reference or {}
 
 
-def _taking_part(solvers: Mapping[str, Any], problem: PlanningProblem, instances: Iterable[_Instance]) -> dict[str, Any]:
+def _taking_part(
+    solvers: Mapping[str, Any], problem: PlanningProblem, instances: Iterable[_Instance]
+) -> dict[str, Any]:
     """The solvers of one problem. One that takes no front is left out of it, if it has other problems to take."""
     if problem.n_obj == 1 or all(each.problem.n_obj > 1 for each in instances):
         return dict(solvers)

@@ -270,8 +270,13 @@ class Study:
             InputError: If a solver cannot take the study.
             Interrupted: On Ctrl-C. It holds the runs that are done.
         """
+        study = self if operators is None else self.with_settings({"solver.operators": operators})
         with _working(jobs), _placing_faults(self.file):
-            return benchmark(self.problem, self.outline, solvers, seeds, scheduler, out)
+            by_label = labeled(solvers)
+            given = reference_of(reference, study.problem)
+            contest = Contest(study.problem, study.outline, study.conditions, by_label, seeds, given, out)
+            refuse_unknown_parameters(study.problem, by_label, study.outline.solver.model_extra or {})
+            return benchmark_of(contest, scheduler, out)
 
     def solver_parameters(self, solver: str | Algorithm) -> dict[str, Any]:
         """Those of the study's `[solver]` keys that a solver gets. Any meant for another that it names are left out.

@@ -28,17 +28,17 @@ TERMINAL_ROWS = 100
 
 @print_summary.register
 def _print(result: Sweep) -> None:
-    print_parts(_title(result), _answer(result), declarations(result), rows=TERMINAL_ROWS)
+    print_parts(title(result), answer(result), declarations(result), rows=TERMINAL_ROWS)
 
 
 @write_report.register
 def _write(result: Sweep, folder: str | Path) -> list[Path]:
     sections = [
-        (Message("The answer"), _answer(result)),
-        (Message("In detail"), _details(result)),
+        (Message("The answer"), answer(result)),
+        (Message("In detail"), details(result)),
         (Message("On record"), _record(result)),
     ]
-    page = render(_title(result), "sweep", sections, declarations(result), result.warnings)
+    page = render(title(result), "sweep", sections, declarations(result), result.warnings)
     points = result.tables["points"].copy()
     after_status = len(result.vary) + 1
     points.insert(after_status, "plan", _plans(result), allow_duplicates=True)
@@ -47,7 +47,8 @@ def _write(result: Sweep, folder: str | Path) -> list[Path]:
     return write_folder(Path(folder), result.to_dict(), page, tables)
 
 
-def _title(result: Sweep) -> str:
+def title(result: Sweep) -> str:
+    """The heading of the report."""
     return Message("A sweep: {title}", title=result.settings["title"] or word(result.question))
 
 
@@ -61,7 +62,8 @@ def _record(result: Sweep) -> Iterator[Part]:
 # The answer
 
 
-def _answer(result: Sweep) -> Iterator[Part]:
+def answer(result: Sweep) -> Iterator[Part]:
+    """What comes first, in the terminal and on the page."""
     plans = _distinct_plans(result)
     if has_regret(result):
         yield from regret_answer(result)
@@ -149,7 +151,8 @@ def _metrics_listing(result: Sweep, title: str, metrics: list[str]) -> Listing:
 # The details
 
 
-def _details(result: Sweep) -> Iterator[Part]:
+def details(result: Sweep) -> Iterator[Part]:
+    """The charts and the further tables."""
     if has_regret(result):
         yield regret_chart(result)
     metrics = _changing_metrics(result)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...problems.base import PlanningProblem
+from ...problems.scenarios import as_written
 from ...solvers.exact import solver as exact
 from ...solvers.heuristics.starts import starting_genes
 from ...solvers.heuristics.tracks import Conditions
@@ -70,7 +71,7 @@ class Contest:
         self.record = inputs(problem, outline)
         unchanging = self.record["settings"] | {"solver": None, "title": "", "language": None}
         asked = [self.record | {"settings": unchanging}, behavior(problem, out)]
-        self.proof_name = identity(asked, type(problem), getattr(problem, "original", None))
+        self.proof_name = identity(asked, type(as_written(problem)), getattr(problem, "original", None))
         self.run_names: dict[str, dict[int, str]] = {}
         self.construction: str | None = None
 
@@ -170,7 +171,9 @@ class Contest:
                 )
         runs = [run for figures in result.solvers.values() for run in ended_runs(figures["runs"])]
         if proof_error:
-            warnings.append(Message("The exact solver failed, so gaps are to the best known: {error}", error=proof_error))
+            warnings.append(
+                Message("The exact solver failed, so gaps are to the best known: {error}", error=proof_error)
+            )
         if runs and not any(run["feasible"] for run in runs):
             warnings.append(Message("No run found a plan within the limits."))
         if any(gap_of(run) < -result.run["success_gap"] for run in runs):

@@ -39,7 +39,10 @@ class Entrant(NamedTuple):
         else:  # what every algorithm has is the state of a run, and no parameter
             state = vars(Algorithm())
             parameters = {name: part for name, part in _attributes(algorithm, 1).items() if name not in state}
-        return {"class": f"{type(algorithm).__module__}.{type(algorithm).__qualname__}", "parameters": plain(parameters)}
+        return {
+            "class": f"{type(algorithm).__module__}.{type(algorithm).__qualname__}",
+            "parameters": plain(parameters),
+        }
 
 
 class ConstructionAlone(Search):

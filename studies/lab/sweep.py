@@ -20,7 +20,7 @@ from ...systems.messages import Message
 from ..file import Outline
 from ..plans import GivenPlan
 from ..results.record import declarations, shown_source
-from ..results.result import Document, Interrupted, Result
+from ..results.result import Document, Interrupted, Result, front_row
 from ..results.saving import plain
 from .campaign import Campaign
 from .identity import behavior, identity, inputs
@@ -49,6 +49,12 @@ class Sweep(Document):
     vary: dict[str, list[Any]]
     points: list[dict[str, Any]]
     plan: dict[str, Any] | None = None
+
+    def front_table(self) -> pd.DataFrame:
+        """The fronts of all the points, with a row for each plan: the point's settings, the metrics and the `plan`."""
+        return pd.DataFrame(
+            [point["settings"] | front_row(each) for point in self.points for each in point.get("front") or ()]
+        )
 
     def __repr__(self) -> str:
         return f"<Sweep: {self.question}, {len(self.points)} points of {', '.join(self.vary)}>"

@@ -106,7 +106,9 @@ def _history(problem: PlanningProblem, found: Found) -> list[tuple[int, float, n
     else:
         steps = found.fronts
     steps = [(evaluations, seconds, _finite(F)) for evaluations, seconds, F in steps]
-    return [(evaluations, seconds, F[fronts.thinned(F, fronts.MOST_POINTS)]) for evaluations, seconds, F in steps if len(F)]
+    return [
+        (evaluations, seconds, F[fronts.thinned(F, fronts.MOST_POINTS)]) for evaluations, seconds, F in steps if len(F)
+    ]
 
 
 def _finite(F: np.ndarray) -> np.ndarray:

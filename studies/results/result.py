@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any, ClassVar, Self
 
 import pandas as pd
@@ -15,6 +16,9 @@ from ..file import FORMAT, check_format, read_document
 from .saving import as_json, messages_to_data, plain, table_from_columns, table_to_columns, with_messages
 
 __all__ = ["Document", "Interrupted", "Result", "as_json", "plain"]
+
+# Reports stand above this layer. So a notebook's hooks find theirs by name, as pandas finds its plotting backend.
+NOTEBOOK = "relplan.reports.notebook"
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -47,6 +51,21 @@ class Document:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, type(self)) and self.to_dict() == other.to_dict()
+
+    def _repr_html_(self) -> str:
+        return resolve_name(NOTEBOOK).html(self)
+
+    def plot(self, which: int | str = 0) -> Any:
+        """A chart of the report, as a matplotlib figure that a notebook shows and `savefig` writes.
+
+        Args:
+            which: Its place among the report's charts, or words of its title. The first is the main one: the front,
+                the question's own chart, a sweep's metrics, or a benchmark's progress.
+
+        Raises:
+            InputError: If there is no such chart. It lists those that there are.
+        """
+        return resolve_name(NOTEBOOK).plot(self, which)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of `result.json`.
@@ -148,6 +167,10 @@ class Result(Document):
     system: dict[str, Any] = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)
 
+    def front_table(self) -> pd.DataFrame:
+        """The front, with a row for each plan: its metrics, their `_error` where sampled, and the `plan`."""
+        return pd.DataFrame([front_row(point) for point in self.front], columns=None if self.front else ["plan"])
+
     def __repr__(self) -> str:
         objectives = ", ".join(f"{name}={self.metrics.get(name)}" for name in self.settings.get("objectives", ()))
         return f"<Result: {self.question}, {self.status}, {objectives}>"
@@ -167,6 +190,13 @@ class Interrupted(KeyboardInterrupt):
 
 def _metric(saved: Mapping[str, Any]) -> Metric:
     return Metric(**{**saved, "aliases": tuple(saved["aliases"])})
+
+
+def front_row(point: Mapping[str, Any]) -> dict[str, Any]:
+    """A plan of a front, as a row of a table."""
+    metrics = {name: math.nan if value is None else value for name, value in point["metrics"].items()}
+    errors = {f"{name}_error": error for name, error in point["standard_errors"].items()}
+    return metrics | errors | {"plan": point["plan"]}
 
 
 def _result_file(path: str | Path) -> Path:

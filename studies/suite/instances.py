@@ -28,7 +28,7 @@ class Instance(NamedTuple):
     system: Callable[..., Settings]
     arguments: tuple[int, ...]
     evaluations: int
-    changes: Settings = {}
+    changes: Settings = {}  # noqa: RUF012
 
     def settings(self) -> Settings:
         """The study that it stands for, without a budget."""

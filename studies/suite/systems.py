@@ -91,7 +91,7 @@ def feeders(seed: int, count: int, sections: int, ties: int) -> Settings:
 
 
 def assets(seed: int, pieces: int, years: int) -> Settings:
-    """Pieces of equipment on a tree of sections. Each has a gene for each year: no action, a light one or a full one."""
+    """Pieces of equipment on a tree of sections. Each has a gene for each year: no action, or a light or full one."""
     draw = _Draws(seed)
     sections = [
         {
