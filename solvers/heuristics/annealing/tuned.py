@@ -95,7 +95,9 @@ class TunedAnnealing(Form):
         self.evaluations_before = cache.evaluations
         self.improvements_before = cache.improvements
         if self.moves_are_dear:
-            moved = np.concatenate([self.operators.move(self.chains.X, self.rng), self.crossed_with_the_best(self.chains.X)])
+            moved = np.concatenate(
+                [self.operators.move(self.chains.X, self.rng), self.crossed_with_the_best(self.chains.X)]
+            )
         else:
             moved = self.operators.move(np.concatenate([self.chains.X, self.chains.X]), self.rng)
             moved[self.size :] = self.operators.move(moved[self.size :], self.rng)
