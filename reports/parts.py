@@ -1,7 +1,7 @@
 """What a report is made of. All text in it is plain: whoever shows it escapes it."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -30,7 +30,7 @@ class Listing:
     title: str
     frame: pd.DataFrame
     caption: str = ""
-    numeric: list[str] = field(default_factory=list)
+    numeric: Sequence[str] = ()
 
     def shown(self, declared: Declared, most: int) -> "Shown":
         """Its first `most` rows as text."""

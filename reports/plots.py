@@ -111,4 +111,4 @@ def _localize_ticks(made: Any) -> None:
     for axis in (axis for axes in made.axes for axis in (axes.xaxis, axes.yaxis)):
         formatter = axis.get_major_formatter()
         if isinstance(formatter, ScalarFormatter | PercentFormatter):
-            formatter.fix_minus = lambda text: digits(text.replace("-", "\N{MINUS SIGN}"))  # type: ignore[method-assign]
+            formatter.fix_minus = lambda s: digits(s.replace("-", "\N{MINUS SIGN}"))  # type: ignore[method-assign]

@@ -128,7 +128,9 @@ def unit_text(unit: str) -> str:
 def with_unit(label: str, unit: str) -> str:
     """A heading or an axis's label, with a declared unit after it in brackets."""
     shown = unit_text(unit)
-    return f"{label} ({shown})" if shown else str(label)
+    if not shown:
+        return str(label)
+    return f"{label}, {shown}" if label.endswith(")") else f"{label} ({shown})"
 
 
 def label(declaration: Declaration) -> str:

@@ -103,7 +103,7 @@ def read_plan_list(network: Network, rows: Rows) -> dict[str, list[str]]:
     for what, known, chosen in places:
         for count, row in enumerate(np.flatnonzero(chosen & ~rows.frame["position"].isin(known).to_numpy())):
             hint = suggest(rows["position"][row], known) if count < SHOWN else ""
-            faults.append(rows.fault(row, "position", f"is not a known {what}. {hint}"))
+            faults.append(rows.fault(int(row), "position", f"is not a known {what}. {hint}"))
     place_kind = np.where(is_tie, rows["device"], "")  # a position holds one device, of any kind
     repeated = pd.MultiIndex.from_arrays([place_kind, rows["position"]]).duplicated()
     faults += rows.faults(repeated, "position", "is in an earlier row too. Keep one of them.")

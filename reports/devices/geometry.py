@@ -147,7 +147,7 @@ def side_by_side(diagram: Drawing, feeder: np.ndarray) -> Drawing:
 def _runs(parent: np.ndarray, size: np.ndarray, lateral: list[bool]) -> tuple[dict[int, list[int]], list[list[int]]]:
     """The sections of each run, under its first; and for each section, the runs that branch off at its end."""
     branches: list[list[int]] = [[] for _ in parent]
-    mains_first_and_largest_first = np.lexsort((-size, lateral))
+    mains_first_and_largest_first = np.lexsort((-size, np.array(lateral)))
     for section in mains_first_and_largest_first[parent[mains_first_and_largest_first] >= 0].tolist():
         branches[parent[section]].append(section)
     onward = {}
