@@ -104,7 +104,7 @@ class PlanningProblem(Problem):
     metrics: ClassVar[tuple[Metric, ...]]
     result_columns: ClassVar[tuple[ResultColumn, ...]] = ()
     tables: ClassVar[tuple[Table, ...]] = ()
-    plan_table: ClassVar[Table | None] = None
+    plan_table: Table | None = None
     System: ClassVar[type[Settings]] = Settings
     Costs: ClassVar[type[Settings]] = Settings
     Options: ClassVar[type[Settings]] = Settings

@@ -9,29 +9,30 @@ from ...systems.descriptions.devices import Network
 from ...systems.descriptions.devices.tables import SECTIONS
 from ...systems.errors import SHOWN, Fault, refuse, suggest
 from ...systems.tables import Column, Rows, Table, as_word
+from ...systems.tables.text import bare_word
 from .metrics import METRICS, RESULT_COLUMNS
 from .plans import REMOTE_TIE, TIE, tie_items
 
 OUR_NAMES = {declared.name for declared in (*METRICS, *RESULT_COLUMNS)} | {"dispositivo", "posição"}
 DEVICE_WORDS = next(column.portuguese_words for column in SECTIONS.columns if column.name == "start_device")
 
-PLAN_LIST = Table(
-    "new_devices",
-    "The items of a plan.",
-    (
-        Column(
-            "device",
-            str,
-            "The kind of device, `tie` or `remote_tie`.",
-            word=True,
-            portuguese=("dispositivo",),
-            portuguese_words=(*DEVICE_WORDS, ("interligação", TIE), ("telecomando_de_interligação", REMOTE_TIE)),
-        ),
-        Column("position", str, "A section's id, that id and `:end`, or a tie's id.", portuguese=("posição",)),
-    ),
-    optional=True,
-    portuguese=("novos dispositivos",),
-)
+
+def plan_list(network: Network) -> Table:
+    """The columns of `new_devices` that make a plan. A kind that the study itself names in Portuguese stays itself."""
+    own_kinds = set(map(bare_word, network.kind_numbers))
+    words = (*DEVICE_WORDS, ("interligação", TIE), ("telecomando_de_interligação", REMOTE_TIE))
+    device = Column(
+        "device",
+        str,
+        "The kind of device, `tie` or `remote_tie`.",
+        word=True,
+        portuguese=("dispositivo",),
+        portuguese_words=tuple(pair for pair in words if bare_word(pair[0]) not in own_kinds),
+    )
+    position = Column("position", str, "A section's id, that id and `:end`, or a tie's id.", portuguese=("posição",))
+    return Table(
+        "new_devices", "A plan's items.", (device, position), optional=True, portuguese=("novos dispositivos",)
+    )
 
 
 def add_places(result_tables: dict[str, pd.DataFrame], network: Network, tables: Mapping[str, Rows]) -> None:
@@ -91,7 +92,7 @@ def _with_own_columns(listed: pd.DataFrame, rows: Mapping[Rows, np.ndarray]) -> 
 
 
 def read_plan_list(network: Network, rows: Rows) -> dict[str, list[str]]:
-    """The plan that the rows of a `PLAN_LIST` make.
+    """The plan that the rows of a `plan_list` make.
 
     Raises:
         InputError: With each row that names no device, section or tie, or that repeats another's position.

@@ -15,7 +15,7 @@ from ...systems.tables import Rows
 from ..base import GENE, Assessment, Measures, Plan, PlanningProblem, violation
 from ..spec import Spec
 from .candidates import NO_VALUE, CandidateLocations, read_candidates
-from .crew import PLAN_LIST, add_places, read_plan_list
+from .crew import add_places, plan_list, read_plan_list
 from .currency import damage_in_use, in_currency
 from .details import PlanDetails
 from .doubts import idle_options, quick_repairs
@@ -42,7 +42,6 @@ class DevicesProblem(PlanningProblem):
     metrics = METRICS
     result_columns = RESULT_COLUMNS
     tables = TABLES
-    plan_table = PLAN_LIST
     System = NetworkSettings
     Costs = Costs
     Options = Options
@@ -58,6 +57,7 @@ class DevicesProblem(PlanningProblem):
             as_built, self.calibration = calibrate(as_built, spec.tables["history"])
             warnings += quick_repairs(as_built, self.calibration)
         self.network = as_built.stripped().scaled(spec.system.failure_scale, spec.costs.interruption_scale)
+        self.plan_table = plan_list(self.network)
 
         faults: list[Fault] = []
         self.prices = Prices(self.network, spec.costs, faults)

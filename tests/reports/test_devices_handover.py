@@ -122,6 +122,12 @@ def test_a_wrong_list_is_refused_with_its_rows(study, tmp_path):
     assert sorted((fault.row, fault.value) for fault in refusal.value.faults) == [(3, "nenhum"), (4, "fuze"), (5, "3")]
 
 
+def test_a_kind_that_a_study_names_in_portuguese_stays_itself(study, tmp_path):
+    own = study.with_settings({"system.devices.religador": {"trips": True}, "costs.religador": 1})
+    (tmp_path / "list.csv").write_text("device,position\nreligador,3\n", encoding="utf-8")
+    assert own.evaluate(tmp_path / "list.csv").plan == {"religador": ["3"]}
+
+
 def test_gdal_reads_a_feature_for_each_item(study, tmp_path):
     result = study.evaluate(PLAN)
     write_report(result, tmp_path, "pt")
