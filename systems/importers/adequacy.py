@@ -23,7 +23,8 @@ _HOURS_IN_A_YEAR = 8760
 _BUS_STATES = 4e6
 _FEWEST_STATES = 2_000
 _MOST_STATES = 1_000_000
-_MOST_YEARS = 2_000  # with storage, a sample is a whole pass through the curves
+_MOST_HOURS = 25_000_000
+_HOURS_FOR_A_STATE = 400  # storage is followed hour by hour, and most hours cost next to nothing
 
 _STEADY_LOAD = """\
 # Load stays at the file's figure all year, which overstates the risk if that is the peak. For a typical year:
@@ -38,7 +39,7 @@ tables = "."
 interruption_per_mwh = {price:_}   # ASSUMED, in US dollars, like annual_cost in the tables of candidates
 
 [method]                       # a first look. Raise max_samples for figures to rely on.
-precision = 0.02
+precision = {precision}
 max_samples = {samples:_}
 
 [solver]
@@ -220,7 +221,8 @@ def _settings(grid: Grid) -> str:
     return _SETTINGS.format(
         steady_load=_STEADY_LOAD if grid.load_curves.empty and grid.capacity_curves.empty else "",
         price=typical.INTERRUPTION_PER_MWH,
-        samples=_MOST_YEARS if len(grid.storage) else states,
+        precision=0.02 if grid.load_curves.empty else 0.01,  # the file's own hours deserve more than a guess does
+        samples=min(states * _HOURS_FOR_A_STATE, _MOST_HOURS) if len(grid.storage) else states,
     )
 
 

@@ -58,9 +58,9 @@ def selection(text: str, variables: Variables) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _parse(text: str) -> ast.expr:
+    text = " ".join(text.split())
     if len(text) > _LONGEST or not _ALLOWED.fullmatch(text) or _READ_OTHERWISE.search(text):
         raise ValueError(text)
-    text = " ".join(text.split())
     text = re.sub(r"\.(?=[*/^])", "", text)  # .* is *
     for matlab, python in {"^": "**", "~=": "!=", "&&": " and ", "||": " or "}.items():
         text = text.replace(matlab, python)

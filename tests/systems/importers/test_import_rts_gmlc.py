@@ -66,7 +66,7 @@ def test_the_mapping(imported):
 
 def test_the_study_gives_the_shortfall_by_hand(imported, tmp_path):
     # The battery fills to 2 + 0.8 × 5 = 6 MWh, and gives 5 and 1 against deficits of 15 and 8 MW.
-    settings = {"system.network": False, "method.max_samples": 100}
+    settings = {"system.network": False, "method.max_samples": 300}
     metrics = Study.load(imported().write(tmp_path / "out"), settings).evaluate().metrics
     assert metrics["epns_mw"] == pytest.approx((10 + 7) / 3)
 
