@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import inlined, lean_kernel, step
-from .arrays import Record, Records, records
+from ..kernels import inlined, lean_kernel
+from .arrays import INDEX, Record, Records, records
 from .states import FAILURE_MW
 
 ROUNDING_MW = 1e-7
@@ -104,45 +104,62 @@ def shortfall(table: CapacityTable, load: np.ndarray) -> Shortfall:
 
 
 @inlined
-def _comes_first(down: Record, up: Record, unit: Record) -> bool:
-    """Whether one level with a unit down lies below another with it up. The next hour breaks a tie."""
-    gap = up.capacity + unit.capacity - down.capacity
+def _comes_first(down: Record, up: Record, added: float, next_added: float) -> bool:
+    """Whether one level lies below another with some capacity added. The next hour breaks a tie."""
+    gap = up.capacity + added - down.capacity
     if abs(gap) > ROUNDING_MW:
         return gap > 0
-    return down.next_capacity <= up.next_capacity + unit.next_capacity
+    return down.next_capacity <= up.next_capacity + next_added
 
 
-@step
+@inlined
+def _merge_into(level: Record, capacity: float, next_capacity: float, probability: float, frequency: float) -> None:
+    """The level keeps the mean capacity of all that is merged into it."""
+    level.probability += probability
+    level.frequency += frequency
+    if capacity != level.capacity or next_capacity != level.next_capacity:
+        share = probability / level.probability
+        level.capacity += (capacity - level.capacity) * share
+        level.next_capacity += (next_capacity - level.next_capacity) * share
+
+
+@inlined
 def _convolve(
     table: CapacityTable, unit: Record, resolution: float, next_resolution: float, wider: CapacityTable
 ) -> tuple[int, float]:
     """Merge the levels with one more unit down and with it up. Gives their count, and the widest gap closed."""
+    added = unit.capacity
+    next_added = unit.next_capacity
     with_down = with_up = count = 0
     start = next_start = -np.inf  # the capacities at which the last level of `wider` began
     widest = 0.0
     while with_up < len(table):
-        is_down = with_down < len(table) and _comes_first(table[with_down], table[with_up], unit)
-        source = table[with_down if is_down else with_up]
-        with_down += is_down
-        with_up += not is_down
-        chance = unit.unavailability if is_down else 1 - unit.unavailability
-        probability = chance * source.probability
+        if with_down < len(table) and _comes_first(table[INDEX(with_down)], table[INDEX(with_up)], added, next_added):
+            source = table[INDEX(with_down)]
+            with_down += 1
+            capacity = source.capacity
+            next_capacity = source.next_capacity
+            probability = unit.unavailability * source.probability
+            frequency = unit.unavailability * source.frequency + unit.repairs * source.probability
+        else:
+            source = table[INDEX(with_up)]
+            with_up += 1
+            capacity = source.capacity + added
+            next_capacity = source.next_capacity + next_added
+            probability = (1 - unit.unavailability) * source.probability
+            frequency = (1 - unit.unavailability) * source.frequency - unit.repairs * source.probability
         if probability < LEAST_PROBABILITY:
             continue
-        capacity = source.capacity + (0.0 if is_down else unit.capacity)
-        next_capacity = source.next_capacity + (0.0 if is_down else unit.next_capacity)
         if capacity - start > resolution or abs(next_capacity - next_start) > next_resolution:
-            wider[count].capacity = start = capacity
-            wider[count].next_capacity = next_start = next_capacity
-            wider[count].probability = wider[count].frequency = 0.0
+            level = wider[INDEX(count)]
             count += 1
-        widest = max(widest, capacity - start, abs(next_capacity - next_start))
-
-        level = wider[count - 1]  # it keeps the mean capacity of what is merged into it
-        level.probability += probability
-        level.frequency += chance * source.frequency + (1 if is_down else -1) * unit.repairs * source.probability
-        level.capacity += (capacity - level.capacity) * probability / level.probability
-        level.next_capacity += (next_capacity - level.next_capacity) * probability / level.probability
+            level.capacity = start = capacity
+            level.next_capacity = next_start = next_capacity
+            level.probability = probability
+            level.frequency = frequency
+        else:
+            _merge_into(wider[INDEX(count - 1)], capacity, next_capacity, probability, frequency)
+            widest = max(widest, capacity - start, abs(next_capacity - next_start))
     return count, widest
 
 

@@ -24,6 +24,7 @@ MOST_HELD = 32  # branches at their ratings, in one island
 LOAD_LEVELS = 8  # classes of like hours, where they differ in load alone
 MOST_CORRECTIONS = 2**22  # classes of hours × controls
 LEARNING_RATE = 0.5  # the part of a state's redispatch that goes into the correction
+OFTEN = 0.05  # of the states; where fewer need a redispatch, correcting them all would cost more than it saves
 
 
 class Dispatch(NamedTuple):
@@ -40,7 +41,7 @@ class Corrections(NamedTuple):
 
     class_of_hour: np.ndarray
     megawatts: np.ndarray  # classes × controls
-    learned: np.ndarray  # whether a class has any
+    classes: Records
 
 
 def new_dispatch(grid: Grid) -> Dispatch:
@@ -82,7 +83,8 @@ def new_corrections(grid: Grid) -> Corrections:
     classes = min(hours, MOST_CORRECTIONS // controls + 1 if grid.has_capacity_curves else LOAD_LEVELS)
     rank = np.argsort(np.argsort(grid.net_load_mw(grid.built(0)), kind="stable"))
     class_of_hour = (rank * classes // hours).astype(INDEX)
-    return Corrections(class_of_hour, np.zeros((classes, controls)), np.zeros(classes, dtype=bool))
+    counts = records(classes, guesses=np.int64, redispatches=np.int64, in_use=bool)
+    return Corrections(class_of_hour, np.zeros((classes, controls)), counts)
 
 
 @inlined
@@ -135,7 +137,11 @@ def correct(network: Network, controls: Records, root: int, correction: np.ndarr
 def learn(corrections: Corrections, hour: int, controls: Records) -> None:
     """Move the correction of an hour's class toward the redispatch that was just found."""
     own = corrections.class_of_hour[hour]
-    corrections.learned[own] = True
+    counts = corrections.classes[own]
+    counts.redispatches += 1
+    counts.in_use |= counts.redispatches > OFTEN * counts.guesses
+    if not counts.in_use:
+        return
     for index, control in enumerate(controls):
         corrections.megawatts[own, index] += LEARNING_RATE * (control.injection - control.guess)
 

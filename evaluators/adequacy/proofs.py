@@ -84,7 +84,8 @@ def prove(prover: Prover, hour: int, shed_order: np.ndarray) -> bool:
 @inlined
 def _correct_guess(network: Network, dispatch: Dispatch, corrections: Corrections, hour: int) -> None:
     like_hours = corrections.class_of_hour[hour]
-    if corrections.learned[like_hours]:
+    corrections.classes[like_hours].guesses += 1
+    if corrections.classes[like_hours].in_use:
         for root, island in enumerate(dispatch.controls):
             if island.deficit > 0 and island.bound == 0:
                 correct(network, dispatch.controls, root, corrections.megawatts[like_hours])

@@ -190,10 +190,15 @@ def _settle_states(
     from_lp: float,
 ) -> int:
     """Settle states until one needs the LP, and give its number. Resume there with the curtailment `from_lp`."""
-    for state in range(start, len(states.hour)):
+    can_skip = answers.output.shape[1] == 0 and len(answers.shed_order) == 0 and not planned.is_copper_plate
+    state = start
+    while True:
+        if can_skip:
+            state = _recall_from(state, planned, cache, states, answers.curtailment)
+        if state == len(states.hour):
+            return state
         down = states.down[states.first[state] : states.last[state]]
         hour = states.hour[state]
-        output = answers.output[state]
         if answers.finds_output and from_lp == UNSOLVED:
             begin_hour(storage, planned, down, hour)
         trying = True
@@ -202,9 +207,33 @@ def _settle_states(
             if shed == UNSOLVED:
                 return state
             from_lp = UNSOLVED
-            trying = answers.finds_output and next_trial(storage, output, shed)
+            trying = answers.finds_output and next_trial(storage, answers.output[state], shed)
         answers.curtailment[state] = storage.search.curtailment if answers.finds_output else shed
-    return len(states.hour)
+        state += 1
+
+
+@inlined
+def _serves_more(planned: PlannedGrid, cache: StateCache, up_key: np.uint64, hour: int) -> bool:
+    """Whether the same components served a heavier hour. Their dispatch, scaled down, then serves this one."""
+    served = cache.served_share[_slot(up_key, CACHED_STATES)]
+    return planned.hours_differ_in_scale_only and served.key == up_key and planned.load_shares[hour, 0] <= served.value
+
+
+@inlined
+def _recall_from(start: int, planned: PlannedGrid, cache: StateCache, states: States, curtailment: np.ndarray) -> int:
+    """Answer states from the cache until one is not there, and give its number. A loop this small is the quickest."""
+    for state in range(start, len(curtailment)):
+        hour = states.hour[state]
+        up_key, _ = keys_without(planned, states.down[states.first[state] : states.last[state]])
+        if _serves_more(planned, cache, up_key, hour):
+            curtailment[state] = 0.0
+            continue
+        key = up_key + planned.hours[hour].key
+        known = cache.curtailment[_slot(key, CACHED_STATES)]
+        if known.key != key:
+            return state
+        curtailment[state] = known.value
+    return len(curtailment)
 
 
 @pasted
@@ -227,10 +256,8 @@ def _curtailment(
 
     up_key, topology_key = keys_without(planned, down)
     stores_key = output_key(stores, output)
-    scales = planned.hours_differ_in_scale_only and stores_key == 0
-    served = cache.served_share[_slot(up_key, CACHED_STATES)]
-    if scales and served.key == up_key and planned.load_shares[hour, 0] <= served.value:
-        return 0.0  # a dispatch that serves all the load, scaled down, serves less
+    if stores_key == 0 and _serves_more(planned, cache, up_key, hour):
+        return 0.0
 
     key = up_key + planned.hours[hour].key + stores_key
     known = cache.curtailment[_slot(key, CACHED_STATES)]
@@ -255,7 +282,8 @@ def _curtailment(
                 total += control.shed
         known.key = key
         known.value = to_grain(total)
-        if scales and known.value == 0:
+        if planned.hours_differ_in_scale_only and stores_key == 0 and known.value == 0:
+            served = cache.served_share[_slot(up_key, CACHED_STATES)]
             served.key = up_key
             served.value = planned.load_shares[hour, 0]
         if splitting and known.value > FAILURE_MW:

@@ -95,7 +95,7 @@ def test_few_states_of_a_congested_mesh_need_the_lp_and_the_rest_agree_with_it()
     grid = study(congested_mesh()).problem.grid
     screen, lp, states = Screen(grid), CurtailmentLP(grid), drawn(grid, 2000)
     shed = screen.curtailment(states)
-    assert screen.prover.corrections.learned.all() and screen.solved < 400
+    assert screen.prover.corrections.classes["in_use"].all() and screen.solved < 40
     tried = np.r_[np.flatnonzero(shed)[-60:], 1900:2000]
     expected = [by_lp(lp, up, hour) for up, hour in each(states.take(tried), grid.built(0))]
     assert shed[tried] == pytest.approx(expected, abs=1e-5)

@@ -65,7 +65,7 @@ def congested_mesh(side=12, seed=0):
     return {
         "buses": [bus(k, mw) for k, mw in enumerate(load)],
         "generators": [unit(f"G{k}", at, load.sum() / side, 1000) for k, at in enumerate(plants)],
-        "branches": [line(f"L{k}", *ends[k], 1.3 * abs(mw) + 12, 1.5) for k, mw in enumerate(flow)],
+        "branches": [line(f"L{k}", *ends[k], 1.5 * abs(mw) + 30, 1.5) for k, mw in enumerate(flow)],
     }
 
 
