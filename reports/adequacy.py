@@ -143,7 +143,7 @@ def _intervals(result: Result) -> Listing:
             rows.append((heading(name, result.declared), number(value), number(low), number(value + Z_95 * error)))
     figures: list[str] = [Message("Estimate"), Message("95% interval, from"), Message("95% interval, to")]
     caption = Message(
-        "From {samples:,} states, by the {method} method.",
+        "From {samples:,} samples, by the {method} method.",
         samples=result.run["samples"],
         method=word(result.run["method"]),
     )
@@ -240,14 +240,16 @@ def _calendar_chart(result: Result) -> Chart:
 
 def _convergence_chart(result: Result) -> Chart:
     rounds = result.tables["convergence"].astype(float)
-    millions = rounds["samples"] / 1e6
+    in_millions = rounds["samples"].max() >= 1e5
+    samples = rounds["samples"] / (1e6 if in_millions else 1)
+    label = Message("Million samples") if in_millions else Message("Samples")
     figure, panels = plots.figure(1, 3, height=2.6)
     for axes, name in zip(panels, ("lolp", "eens_mwh", "lolf"), strict=True):
         value = rounds[name]
         margin = Z_95 * rounds[f"{name}_error"]
-        axes.fill_between(millions, (value - margin).clip(lower=0), value + margin, color=plots.SKY, alpha=0.4, lw=0)
-        axes.plot(millions, value, "o-", color=plots.BLUE, markersize=4)
-        axes.set(xlabel=Message("Million states"), ylabel=heading(name, result.declared))
+        axes.fill_between(samples, (value - margin).clip(lower=0), value + margin, color=plots.SKY, alpha=0.4, lw=0)
+        axes.plot(samples, value, "o-", color=plots.BLUE, markersize=4)
+        axes.set(xlabel=label, ylabel=heading(name, result.declared))
         plots.thousands(axes.yaxis)
     caption = Message("The estimate after each round of sampling, with its 95% interval.")
     return Chart(Message("Convergence"), figure, caption)

@@ -23,12 +23,16 @@ class Years:
     Attributes:
         length: The hours in each.
         states: How many states a mean year has.
+        samples: How many samples it counts as: its states, or with storage its passes through the curves.
         outages: How many entries their lists of what is down take.
+        is_whole: Whether it is as long as a year.
     """
 
     length: int
     states: int
+    samples: int
     outages: int
+    is_whole = True
 
     def draw(self, key: Key, year: int) -> tuple[States, np.ndarray]:
         """A year's states in order, and how many hours each lasts."""
@@ -67,7 +71,7 @@ class ContinuousYears(Years):
         self.rates = Rates(grid.failure_rate, grid.repair_rate, float(hours > 1), hours)
         self.summed_failure_rates = np.append(grid.failure_rate.cumsum(), np.inf)
         changes = self.length * _changes_per_hour(grid)
-        self.states = round(1 + changes + self.length * self.rates.next_hour)
+        self.states = self.samples = round(1 + changes + self.length * self.rates.next_hour)
         self.outages = round((1 + changes) * (1 + grid.unavailability.sum()))
 
     def begins_failure(self, failed: np.ndarray) -> np.ndarray:
@@ -81,14 +85,18 @@ class ContinuousYears(Years):
 class HourlyYears(Years):
     """A year is as many independent passes through the curves as come nearest to 8,760 hours, and at least one.
 
+    `most_passes` cuts it short, for a run of so few samples that whole years would give no standard error.
+
     With U = λ / (λ + μ) and m = 1 − exp(−λ − μ), a component that is up is down an hour later with the chance U m, and
     one that is down is up with the chance (1 − U) m. So it stays as it is for a geometric number of hours.
     """
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, most_passes: int = HOURS_PER_YEAR) -> None:
         self.hours = len(grid.hours)
-        self.length = self.states = max(round(HOURS_PER_YEAR / self.hours), 1) * self.hours
-        passes = self.length // self.hours
+        in_a_year = round(HOURS_PER_YEAR / self.hours)
+        self.samples = passes = max(min(in_a_year, most_passes), 1)
+        self.is_whole = passes >= in_a_year
+        self.length = self.states = passes * self.hours
         hours_with_change = min(passes + self.length * _changes_per_hour(grid), self.length)
         self.outages = round(hours_with_change * (1 + grid.unavailability.sum()))
 

@@ -62,6 +62,8 @@ def new_dispatch(grid: Grid) -> Dispatch:
         # The root of each island holds the island's sums.
         surplus=float,
         deficit=float,
+        surplus_used=float,  # a share of it, as is the next
+        deficit_met=float,
         bound=float,  # the highest known lower bound on its curtailment
         is_link=is_link,
     )
@@ -92,19 +94,31 @@ def share_out(network: Network, controls: Records) -> None:
     """Serve each bus from its own units, and scale down the surpluses or the deficits until each island balances."""
     nodes = network.nodes
     buses = len(controls) - len(network.links)
+    for root in network.roots[: network.topology.islands]:
+        controls[root].surplus = controls[root].deficit = 0.0
+    surplus = deficit = 0.0  # of the first island, which mostly has nearly every bus. Sums are quicker in variables.
     for index in range(buses):
         bus = controls[index]
         bus.margin = bus.capacity - bus.load
-        bus.surplus = bus.deficit = 0.0
-        island = controls[nodes[index].island]
-        island.surplus += max(bus.margin, 0.0)
-        island.deficit += max(-bus.margin, 0.0)
+        if nodes[index].island == 0:
+            surplus += max(bus.margin, 0.0)
+            deficit += max(-bus.margin, 0.0)
+        else:
+            controls[nodes[index].island].surplus += max(bus.margin, 0.0)
+            controls[nodes[index].island].deficit += max(-bus.margin, 0.0)
+    controls[0].surplus = surplus
+    controls[0].deficit = deficit
+
+    for root in network.roots[: network.topology.islands]:
+        island = controls[root]
+        exchanged = min(island.surplus, island.deficit)
+        island.surplus_used = exchanged / max(island.surplus, TINY)
+        island.deficit_met = exchanged / max(island.deficit, TINY)
+        island.bound = island.deficit - exchanged
     for index in range(buses):
         bus = controls[index]
         island = controls[nodes[index].island]
-        offered = island.surplus if bus.margin > 0 else island.deficit
-        bus.injection = bus.margin * min(island.surplus, island.deficit) / max(offered, TINY)
-        bus.bound = max(bus.deficit - bus.surplus, 0.0)  # the island's shortfall at its root, and 0 elsewhere
+        bus.injection = max(bus.margin, 0.0) * island.surplus_used + min(bus.margin, 0.0) * island.deficit_met
     for link in controls[buses:]:
         link.injection = 0.0
 

@@ -248,11 +248,11 @@ class Conditional(Nonsequential):
 
 
 class Sequential(Sampler):
-    """A block is one year. It counts the interruptions that begin in it."""
+    """A block is one year. It counts the interruptions that begin in it. `most_passes` is that of `HourlyYears`."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, most_passes: int) -> None:
         super().__init__(grid)
-        self.years = HourlyYears(grid) if len(grid.stores) else ContinuousYears(grid)
+        self.years = HourlyYears(grid, most_passes) if len(grid.stores) else ContinuousYears(grid)
 
     def draw(self, key: Key, blocks: range) -> Iterator[Batch]:
         for year in blocks:

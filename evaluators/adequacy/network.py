@@ -36,6 +36,7 @@ class Network(NamedTuple):
     nodes: Records
     order: np.ndarray  # in which the nodes are eliminated
     entries: Records  # of L, column by column in that order
+    roots: np.ndarray  # the first bus of each island, in as many places as the topology has islands
     topology: Record
     ptdf: np.ndarray  # rows × controls: the power transfer distribution factors that were last asked for
     ptdf_key: np.ndarray  # the topology and branch of each row
@@ -98,8 +99,10 @@ def build_network(grid: Grid) -> Network:
         ),
         order=np.array(order, dtype=INDEX),
         entries=records(len(entries), row=rows, column=columns, value=float),
+        roots=np.zeros(buses, dtype=INDEX),
         topology=record(
             key=np.uint64,
+            islands=np.int64,
             outages=np.int64,  # the signature of the branches that are down
             factored=bool,  # false if a pivot was too weak
             has_tie_loop=bool,  # around which the flow is not unique
@@ -190,10 +193,13 @@ def factor(network: Network) -> None:
                 node.pivot += branch.susceptance
                 node.angle += abs(branch.susceptance)
 
-    for bus in range(len(nodes) - len(network.ties)):
+    network.topology.islands = 0
+    for bus in range(len(network.roots)):
         nodes[bus].island = nodes[nodes[bus].island].island
         if nodes[bus].island == bus:
             nodes[bus].pivot += 1 + 2 * nodes[bus].angle  # a path to ground, which balanced injections do not use
+            network.roots[network.topology.islands] = bus
+            network.topology.islands += 1
     network.topology.factored = _decompose(nodes, network.order, entries)
 
 

@@ -63,8 +63,9 @@ def prove(prover: Prover, hour: int, shed_order: np.ndarray) -> bool:
         _correct_guess(network, prover.dispatch, prover.corrections, hour)
         power_flow(network.branches, network.ties, network.links, network.nodes, network.entries, controls)
 
-    for root, island in enumerate(controls):
-        if island.deficit == 0:  # nothing flows in this island, or this is no root
+    for root in network.roots[: network.topology.islands]:
+        island = controls[root]
+        if island.deficit == 0:  # nothing flows in it
             continue
         overloaded = worst_overload(network.branches, network.nodes, root) if has_ratings else NO_BRANCH
         if overloaded == NO_BRANCH and not (len(shed_order) and island.bound > 0):
@@ -82,11 +83,21 @@ def prove(prover: Prover, hour: int, shed_order: np.ndarray) -> bool:
 
 
 @inlined
+def proven_total(prover: Prover) -> float:
+    """The curtailment that `prove` has just proven: the sum of the islands' bounds, which the dispatch meets."""
+    total = 0.0
+    for root in prover.network.roots[: prover.network.topology.islands]:
+        total += prover.dispatch.controls[root].bound
+    return total
+
+
+@inlined
 def _correct_guess(network: Network, dispatch: Dispatch, corrections: Corrections, hour: int) -> None:
     like_hours = corrections.class_of_hour[hour]
     corrections.classes[like_hours].guesses += 1
     if corrections.classes[like_hours].in_use:
-        for root, island in enumerate(dispatch.controls):
+        for root in network.roots[: network.topology.islands]:
+            island = dispatch.controls[root]
             if island.deficit > 0 and island.bound == 0:
                 correct(network, dispatch.controls, root, corrections.megawatts[like_hours])
 

@@ -25,8 +25,9 @@ from .conditions import (
     with_plan,
 )
 from .dispatch import TOLERANCE, shed_at
+from .easy_states import easily_served, states_seldom_repeat
 from .network import factor
-from .proofs import Prover, new_prover, prove
+from .proofs import Prover, new_prover, prove, proven_total
 from .states import FAILURE_MW, States
 from .storage import Storage, begin_hour, new_storage, next_trial, output_key
 
@@ -53,6 +54,7 @@ class Answers(NamedTuple):
     """What is asked of each state, and room for the answers."""
 
     curtailment: np.ndarray
+    is_served: np.ndarray  # known beforehand, with the stores idle
     output: np.ndarray  # states × stores
     finds_output: bool  # if not, it is given
     shed_order: np.ndarray  # empty if the split is not wanted
@@ -73,6 +75,7 @@ class Screen:
         self.cache = _new_cache(len(grid.buses))
         self.planned = with_plan(new_planned_grid(grid), grid, grid.built(0))
         self.solved = 0
+        self._tries_in_bulk = states_seldom_repeat(grid)
 
     @cached_property
     def lp(self) -> "CurtailmentLP":
@@ -108,8 +111,10 @@ class Screen:
     ) -> Answers:
         count = len(states.hour)
         shed_order = self.grid.shed_order.astype(INDEX) if splitting else np.empty(0, dtype=INDEX)
+        in_bulk = self._tries_in_bulk and not splitting
         answers = Answers(
             curtailment=np.empty(count),
+            is_served=easily_served(self.prover.network, self.planned, states) if in_bulk else np.zeros(count, bool),
             output=np.zeros((count, len(self.grid.stores))) if output is None else output,
             finds_output=finds_output,
             shed_order=shed_order,
@@ -128,7 +133,8 @@ class Screen:
         controls = self.prover.dispatch.controls
         buses = controls[: len(self.grid.buses)]
         total = self.lp.curtailment(buses["capacity"], buses["load"], network.branches["up"])
-        bound_fell_short = total > buses["bound"].sum() + 10 * TOLERANCE
+        roots = network.roots[: network.topology["islands"]]
+        bound_fell_short = total > buses["bound"][roots].sum() + 10 * TOLERANCE
         wants_split = splitting and total > FAILURE_MW
         if not (wants_split if splitting else bound_fell_short):
             return total
@@ -194,7 +200,7 @@ def _settle_states(
     state = start
     while True:
         if can_skip:
-            state = _recall_from(state, planned, cache, states, answers.curtailment)
+            state = _recall_from(state, planned, cache, states, answers)
         if state == len(states.hour):
             return state
         down = states.down[states.first[state] : states.last[state]]
@@ -220,12 +226,13 @@ def _serves_more(planned: PlannedGrid, cache: StateCache, up_key: np.uint64, hou
 
 
 @inlined
-def _recall_from(start: int, planned: PlannedGrid, cache: StateCache, states: States, curtailment: np.ndarray) -> int:
+def _recall_from(start: int, planned: PlannedGrid, cache: StateCache, states: States, answers: Answers) -> int:
     """Answer states from the cache until one is not there, and give its number. A loop this small is the quickest."""
+    curtailment = answers.curtailment
     for state in range(start, len(curtailment)):
         hour = states.hour[state]
         up_key, _ = keys_without(planned, states.down[states.first[state] : states.last[state]])
-        if _serves_more(planned, cache, up_key, hour):
+        if answers.is_served[state] or _serves_more(planned, cache, up_key, hour):
             curtailment[state] = 0.0
             continue
         key = up_key + planned.hours[hour].key
@@ -256,7 +263,7 @@ def _curtailment(
 
     up_key, topology_key = keys_without(planned, down)
     stores_key = output_key(stores, output)
-    if stores_key == 0 and _serves_more(planned, cache, up_key, hour):
+    if stores_key == 0 and (answers.is_served[state] or _serves_more(planned, cache, up_key, hour)):
         return 0.0
 
     key = up_key + planned.hours[hour].key + stores_key
@@ -276,10 +283,9 @@ def _curtailment(
                 factor(network)
             if not prove(prover, hour, answers.shed_order):
                 return UNSOLVED
-            total = 0.0
-            for control in controls:
-                control.shed = shed_at(control)
-                total += control.shed
+            total = proven_total(prover)
+            for bus in range(len(answers.shed_order)):
+                controls[bus].shed = shed_at(controls[bus])
         known.key = key
         known.value = to_grain(total)
         if planned.hours_differ_in_scale_only and stores_key == 0 and known.value == 0:

@@ -61,8 +61,8 @@ def sampled_credit(
         built: Whether each component exists with the plan.
         key: The stream of random numbers.
         precision: The relative standard error at which to stop.
-        block_size: The states in a block.
-        most_samples: The most states to use in one trial.
+        block_size: The samples in a block.
+        most_samples: The most to use in one trial.
     """
     grid = sampler.grid
     size = _size_mw(grid, built)
@@ -90,7 +90,7 @@ def sampled_credit(
     if error > goal:
         warnings.append(
             Message(
-                "Sampling for the capacity credit stopped after {samples:,} states, short of its precision. Raise "
+                "Sampling for the capacity credit stopped after {samples:,} samples, short of its precision. Raise "
                 "method.max_samples to go on.",
                 samples=samples,
             )

@@ -55,7 +55,7 @@ RESULT_COLUMNS = (
     ResultColumn("shed_hours", "Time with shedding", "quantity", "h"),
     ResultColumn("shed_mwh", "Energy shed", "quantity", "MWh"),
     ResultColumn("interruptions", "Interruptions", "quantity"),
-    ResultColumn("samples", "States", "count"),
+    ResultColumn("samples", "Samples", "count"),
     # The counts of `result.system`
     ResultColumn("buses", "Buses", "count"),
     ResultColumn("branches", "Branches", "count"),

@@ -20,7 +20,7 @@ from ...systems.errors import Fault, InputError, refuse, suggest
 from ...systems.messages import Message, no_effect
 from ...systems.settings import parse
 from ..base import GENE, Assessment, CapacityCredit, Measures, Plan
-from ..sampled import FINAL_STREAM, Estimate, Sample, SampledProblem
+from ..sampled import FINAL_STREAM, FIRST_ROUND, Estimate, Sample, SampledProblem
 from ..spec import Spec
 from .credit import exact_credit, sampled_credit
 from .declarations import METRICS, RESULT_COLUMNS, Additions, Costs
@@ -63,7 +63,7 @@ class AdequacyProblem(SampledProblem):
     result_columns = RESULT_COLUMNS
     methods = ("nonsequential", "importance", "sequential", "conditional", "convolution")
     watched = ("lolp", "eens_mwh", "lolf")
-    max_samples = 100_000_000
+    max_samples = 100_000_000  # states
     race_blocks = 512
     digits = 9  # which proof settles a state moves the last ones
 
@@ -85,7 +85,7 @@ class AdequacyProblem(SampledProblem):
                     "weighted by peak load. That can hide many interruptions; the other methods keep the curves apart."
                 )
             )
-        if self._asked == "sequential" and self.block_size + self.sampler.years.outages > LONGEST_YEAR:
+        if self._asked == "sequential" and self.sampler.years.states + self.sampler.years.outages > LONGEST_YEAR:
             cure = "cannot follow so many failures in a year. Check the failure data, or use nonsequential."
             raise InputError(Fault(cure, key="method.name", value=self._asked))
 
@@ -172,13 +172,14 @@ class AdequacyProblem(SampledProblem):
     @property
     def sample_limit(self) -> int:
         if self._asked == "sequential" and not self.spec.method.max_samples:
-            return min(self.max_samples, MOST_YEARS * self.block_size)
+            years = self.sampler.years
+            return min(self.max_samples * years.samples // years.states, MOST_YEARS * years.samples)
         return super().sample_limit
 
     @property
     def block_size(self) -> int:
         if self._asked == "sequential":
-            return self.sampler.years.states
+            return self.sampler.years.samples
         if len(self.candidates) > FEW_CANDIDATES and self.method == "importance":
             return min(super().block_size, SEARCH_BLOCK)
         return super().block_size
@@ -187,7 +188,7 @@ class AdequacyProblem(SampledProblem):
     def sampler(self) -> Any:
         """One `Sampler` for all plans. Importance sampling fits it to both the weakest and the strongest."""
         if self.method == "sequential":
-            return Sequential(self.grid)
+            return Sequential(self.grid, (self.spec.method.max_samples or self.max_samples) // FIRST_ROUND)
         if self.method == "importance":
             return self._fitted_to(0, 1)
         return (Conditional if self.method == "conditional" else Nonsequential)(self.grid, self.block_size)
@@ -311,7 +312,7 @@ class AdequacyProblem(SampledProblem):
         has_errors = not math.isnan(estimate.standard_errors["lolp"])
         self._add_tables(assessment, x, estimate.details, estimate.blocks if has_errors else 0)
         assessment.tables["convergence"] = pd.DataFrame(estimate.rounds)
-        if "years" in estimate.details:
+        if self.method == "sequential" and self.sampler.years.is_whole:
             spread = YearlySpread(*estimate.details["years"])
             scale = self.spec.system.hours_per_year / self.sampler.years.length
             assessment.tables |= year_tables(spread, estimate.blocks, scale)
@@ -326,7 +327,7 @@ class AdequacyProblem(SampledProblem):
         failures = round(float(estimate.details["failures"]) * estimate.blocks)
         if not failures:
             yield Message(
-                "No failure was seen in {samples:,} states. That is not zero risk: with 95% confidence, LOLP has the "
+                "No failure was seen in {samples:,} samples. That is not zero risk: with 95% confidence, LOLP has the "
                 "upper bound {bound:.2g}.",
                 samples=estimate.samples,
                 bound=self.focused(x).sampler.unseen_lolp(estimate.blocks),
@@ -334,7 +335,7 @@ class AdequacyProblem(SampledProblem):
             return
         if math.isnan(estimate.standard_errors["lolp"]):
             yield Message(
-                "Sampling stopped after {samples:,} states, too few to tell how far off the figures are, so they have "
+                "Sampling stopped after {samples:,} samples, too few to tell how far off the figures are, so they have "
                 "no standard errors. Raise method.max_samples.",
                 samples=estimate.samples,
             )

@@ -4,6 +4,8 @@ from relplan.studies import Study
 from relplan.studies.scripts.printing import beside
 
 INDICES = ("lolp", "eens_mwh", "lolf", "lold_hours")
+LOLF = INDICES.index("lolf")
+# The paper's figures for each method, in the order of INDICES
 ONE_CURVE = {
     "sequential": (0.018460, 24_397, 28.493, 5.6598),
     "nonsequential": (0.018955, 24_591, 30.344, 5.4721),
@@ -17,6 +19,7 @@ BY_AREA = {
 
 
 def table(title: str, study: Study, published: dict, remark: str) -> dict[str, dict]:
+    """Evaluate the study by each method of a published table, print the two side by side, and return our metrics."""
     ours = {method: study.with_settings({"method.name": method}).evaluate().metrics for method in published}
     figures = {method: dict(zip(INDICES, row, strict=True)) for method, row in published.items()}
     beside(title, figures, list(ours.values()), remark)
@@ -24,6 +27,7 @@ def table(title: str, study: Study, published: dict, remark: str) -> dict[str, d
 
 
 def main() -> None:
+    """Print both tables, and how many interruptions one load curve misses."""
     by_area = Study.load("adequacy-mrts", {"method.precision": 0.02})  # as the paper asks of LOLF
     one = table(
         "Table 1: the system's load curve at every bus",
@@ -38,7 +42,7 @@ def main() -> None:
         "The conditional method cannot keep two curves apart, and so repeats Table 1.",
     )
     missed = 1 - one["nonsequential"]["lolf"] / two["nonsequential"]["lolf"]
-    published = 1 - ONE_CURVE["nonsequential"][2] / BY_AREA["nonsequential"][2]
+    published = 1 - ONE_CURVE["nonsequential"][LOLF] / BY_AREA["nonsequential"][LOLF]
     print(f"\nOne curve for the whole system misses {missed:.0%} of the interruptions; in the paper, {published:.0%}.")
 
 

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from made_up.adequacy import bus, congested_mesh, line, random_grid, ring, study, todays_grid, unit
+from relplan.evaluators.adequacy.easy_states import easily_served
 from relplan.evaluators.adequacy.lp import CurtailmentLP
 from relplan.evaluators.adequacy.mixture import Mixture
 from relplan.evaluators.adequacy.screen import Screen
@@ -99,6 +100,18 @@ def test_few_states_of_a_congested_mesh_need_the_lp_and_the_rest_agree_with_it()
     tried = np.r_[np.flatnonzero(shed)[-60:], 1900:2000]
     expected = [by_lp(lp, up, hour) for up, hour in each(states.take(tried), grid.built(0))]
     assert shed[tried] == pytest.approx(expected, abs=1e-5)
+
+
+def test_states_that_are_proven_in_bulk_shed_nothing_by_the_lp():
+    proven = 0
+    for seed in range(12):
+        grid = study(todays_grid(seed, 4) | {"load_scale": 0.8}).problem.grid
+        screen, lp, states = Screen(grid), CurtailmentLP(grid), drawn(grid, 70)
+        screen.build(grid.built(1))
+        served = states.take(np.flatnonzero(easily_served(screen.prover.network, screen.planned, states)))
+        assert max((by_lp(lp, up, hour) for up, hour in each(served, grid.built(1))), default=0) < 1e-6
+        proven += len(served.hour)
+    assert 200 < proven < 800
 
 
 def test_a_dc_link_carries_its_rating_whatever_the_angles():

@@ -77,7 +77,7 @@ def test_a_battery_behind_a_line_that_fails():
         "branches": [line("L", "a", "b", 15, 8760 / 0.09, 0.01)],
         "load_curves": hourly(a=[8 / 9, 1], b=[6 / 7, 1]),
     }
-    one, three = (study(system, method={"max_samples": 200_000}).evaluate(jobs=jobs) for jobs in (1, 3))
+    one, three = (study(system, method={"max_samples": 60_000}).evaluate(jobs=jobs) for jobs in (1, 3))
     assert one.run["method"] == "sequential"
     assert (one.metrics, one.standard_errors) == (three.metrics, three.standard_errors)
     for name, expected in {"lole_hours": 0.320951, "eens_mwh": 3.179289}.items():
@@ -93,6 +93,7 @@ def test_hourly_states_keep_the_chain_of_continuous_time():
         "load_curves": hourly(all=np.ones(8760)),
         "candidate_storage": [store("unbuilt", "a", 10, 10, annual_cost=1)],
     }
-    result = study(system, method={"max_samples": 200_000}).evaluate()
+    result = study(system, method={"max_samples": 24}).evaluate()
+    assert result.run["samples"] == 24  # passes through the curves
     for name, expected in {"lolp": 0.2, "lolf": 8760 * 0.16 * -np.expm1(-0.625)}.items():
         assert result.metrics[name] == pytest.approx(expected, abs=4 * result.standard_errors[name])

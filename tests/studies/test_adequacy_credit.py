@@ -49,7 +49,7 @@ def test_a_store_behind_a_full_line_is_worth_what_it_can_hold():
         "load_curves": hourly(all=[0.5, 1]),
         "candidate_storage": [store("new", "town", 10, 3, annual_cost=1)],
     }
-    assert study(system, method={"max_samples": 90_000}).credit(PLAN).elcc_mw == pytest.approx(3, abs=0.01)
+    assert study(system, method={"max_samples": 200}).credit(PLAN).elcc_mw == pytest.approx(3, abs=0.01)
 
 
 def test_there_is_no_credit_without_a_plan_a_risk_or_a_grid():
