@@ -78,7 +78,7 @@ def output_key(stores: Records, output: np.ndarray) -> np.uint64:
     key = np.uint64(0)
     for index, megawatts in enumerate(output):
         if megawatts != 0:
-            key += branch(stores[index].key, np.int64(megawatts / GRAIN_MW))
+            key += branch(stores[index].key, int(megawatts / GRAIN_MW))
     return key
 
 

@@ -33,7 +33,7 @@ METRICS = (
 RESULT_COLUMNS = (
     # Places and components
     ResultColumn("bus", "Bus", "id"),
-    ResultColumn("area", "Area", "id"),
+    ResultColumn("area", "Load area", "id"),
     ResultColumn("name", "Name", "id"),
     ResultColumn("kind", "Kind", "word"),
     ResultColumn("at", "At", "id"),

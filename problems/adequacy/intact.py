@@ -60,6 +60,6 @@ def _worst_hour(grid: Grid, built: np.ndarray, most_hours: int) -> WorstHour:
     screen = screen_for(grid)
     screen.build(built)
     shed, output = screen.follow(states)
-    worst = shed.argmax(keepdims=True)
+    worst = np.array([shed.argmax()])
     by_bus = None if grid.is_copper_plate else screen.split(states.take(worst), output[worst])[0]
     return WorstHour(int(hours[worst[0]]), shed.max(), by_bus)

@@ -107,11 +107,11 @@ def test_convolution_says_when_it_merged_the_levels_of_many_variable_units():
     assert any("too many ways" in warning for warning in halved.warnings)
 
 
-def test_the_error_of_a_bus_matches_its_scatter_between_seeds():
-    quick = study(unlike_failures(), method={"name": "nonsequential", "max_samples": 10_000})
-    tables = [quick.evaluate(seed=seed).tables["by_bus"].set_index("bus").loc["pair"] for seed in range(25)]
-    scatter = np.std([row["eens_mwh"] for row in tables], ddof=1)
-    assert np.mean([row["eens_mwh_error"] for row in tables]) == pytest.approx(scatter, rel=0.4)
+def test_the_error_of_a_bus_that_is_all_on_or_all_off_is_binomial():
+    system = {"network": False, "buses": [bus("a", 10), bus("b", 30)], "generators": [unit("g", "a", 40, 450)]}
+    result = study(system, method={"name": "nonsequential", "max_samples": 12_800}).evaluate()
+    expected = np.array([10, 30]) * 8760 * np.sqrt(0.1 * 0.9 / 12_800)
+    assert result.tables["by_bus"]["eens_mwh_error"].tolist() == pytest.approx(expected, rel=0.25)
 
 
 def test_a_short_run_that_may_have_missed_a_way_to_fail_claims_no_error():

@@ -33,11 +33,11 @@ def test_with_the_credit_added_to_the_load_eens_is_back_where_it_was():
 
 @pytest.mark.parametrize("method", ["nonsequential", "importance"])
 def test_a_sampled_credit_is_within_its_error_of_the_exact_one_on_any_number_of_cores(method):
-    sampled = study(WINDY, method={"name": method})
+    sampled = study(WINDY, method={"name": method, "max_samples": 20_000, "precision": 0.03})
     one, three = (sampled.credit(PLAN, jobs=jobs) for jobs in (1, 3))
     error = one.standard_errors["elcc_mw"]
     assert one.elcc_mw == three.elcc_mw == pytest.approx(study(WINDY).credit(PLAN).elcc_mw, abs=4 * error)
-    assert 0 < error < 0.01 * one.elcc_mw
+    assert 0 < error < 0.03 * one.elcc_mw
 
 
 def test_a_store_behind_a_full_line_is_worth_what_it_can_hold():

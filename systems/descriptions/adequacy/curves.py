@@ -33,7 +33,7 @@ def common_hours(load: Rows, capacity: Rows, faults: list[Fault]) -> np.ndarray:
             skipped = ~np.isin(hours - 1, hours) & (hours > hours.min())
             faults += table.faults(skipped, "hour", "has no hour just before it. Give a row for every hour.")
     given = [np.sort(table["hour"]) for table in (load, capacity) if len(table)]
-    if len(given) == 2 and not np.array_equal(*given):
+    if len(given) == 2 and not np.array_equal(given[0], given[1]):
         of_load, of_capacity = (f"{len(hours):,} hours, from {hours[0]} to {hours[-1]}" for hours in given)
         cure = f"has {of_capacity}, while load_curves has {of_load}. Give both tables the same hours."
         faults.append(Fault(cure, capacity.file, table=capacity.table))
