@@ -14,6 +14,7 @@ from .. import plots
 from ..folder import write_folder, write_report
 from ..page import render
 from ..parts import Listing, Part
+from ..record import day
 from ..terminal import print_parts, print_summary
 from ..words import MISSING, fixed, number, word
 from .across_charts import convergence_chart, ecdf_chart, ranks_chart
@@ -43,7 +44,7 @@ def _write(result: Comparison, folder: str | Path) -> list[Path]:
             named |= {f"{group.kind}-{name}": part for name, part in (group.standings() | own).items()}
     versions = Message("Computed with {versions}.", versions=[" ".join(each) for each in result.versions.items()])
     sections.append((Message("On record"), [*for_paper.values(), versions]))
-    page = render(title(result), "benchmark", sections, COLUMNS, result.warnings)
+    page = render(title(result), "benchmark", sections, COLUMNS, result.warnings, date=day(result))
     files = {**ioh_files(result), **paper_files({**named, **for_paper}, COLUMNS)}
     return write_folder(Path(folder), result.to_dict(), page, result.tables, files)
 

@@ -15,7 +15,7 @@ from ..folder import write_folder, write_report
 from ..page import render
 from ..parts import Listing, Part
 from ..questions import declarations
-from ..record import provenance, settings_table
+from ..record import day, provenance, settings_table
 from ..terminal import print_parts, print_summary
 from ..words import MISSING, Declared, heading, number, word
 from .charts import anytime_chart, box_chart, fronts_chart
@@ -37,7 +37,7 @@ def _write(result: Benchmark, folder: str | Path) -> list[Path]:
         (Message("In detail"), details(result)),
         (Message("On record"), _record(result)),
     ]
-    page = render(title(result), "benchmark", sections, _declared(result), result.warnings)
+    page = render(title(result), "benchmark", sections, _declared(result), result.warnings, date=day(result))
     tables = result.tables | {"settings": settings_table(result.settings)}
     return write_folder(Path(folder), result.to_dict(), page, tables, ioh_files(result))
 

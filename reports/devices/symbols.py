@@ -46,7 +46,7 @@ class TieGroup(NamedTuple):
 
 
 def device_groups(layout: pd.DataFrame, drawing: Drawing) -> Iterator[DeviceGroup]:
-    """Those that stand come first, so that the new ones are drawn over them."""
+    """Those that stand come first, and of each the most common kinds, so that the rest are drawn over them."""
     kinds = np.r_[layout["start_device"], layout["end_device"]]
     new = np.r_[layout["start_new"], layout["end_new"]]
     positions = np.r_[layout["section"], layout["section"] + ":end"]
@@ -54,17 +54,15 @@ def device_groups(layout: pd.DataFrame, drawing: Drawing) -> Iterator[DeviceGrou
     own_kinds = sorted(set(kinds) - {"", *SHAPES})
     shapes = SHAPES | {kind: OTHER_SHAPES[place % len(OTHER_SHAPES)] for place, kind in enumerate(own_kinds)}
     for is_new in (False, True):
-        for kind, shape in shapes.items():
+        for kind in pd.Series(kinds[(new == is_new) & (kinds != "")]).value_counts().index:
             chosen = (kinds == kind) & (new == is_new)
-            if not chosen.any():
-                continue
             if is_new:
                 label = Message("New {device}", device=word(kind))
                 color = plots.RED if kind in ("breaker", "recloser") else plots.ORANGE
             else:
                 label = Message("Existing {device}", device=word(kind))
                 color = INK
-            yield DeviceGroup(kind, is_new, capitalized(label), shape, color, positions[chosen], points[chosen])
+            yield DeviceGroup(kind, is_new, capitalized(label), shapes[kind], color, positions[chosen], points[chosen])
 
 
 def tie_groups(ties: pd.DataFrame, layout: pd.DataFrame, drawing: Drawing) -> Iterator[TieGroup]:

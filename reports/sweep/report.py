@@ -12,7 +12,7 @@ from ..declarations import declarations
 from ..folder import whole_plan, write_folder, write_report
 from ..page import render
 from ..parts import Chart, Listing, Part
-from ..record import provenance, settings_table
+from ..record import day, provenance, settings_table
 from ..summary import describe
 from ..terminal import print_parts, print_summary
 from ..words import MISSING, as_typed, estimate, heading, word
@@ -38,7 +38,7 @@ def _write(result: Sweep, folder: str | Path) -> list[Path]:
         (Message("In detail"), details(result)),
         (Message("On record"), _record(result)),
     ]
-    page = render(title(result), "sweep", sections, declarations(result), result.warnings)
+    page = render(title(result), "sweep", sections, declarations(result), result.warnings, date=day(result))
     points = result.tables["points"].copy()
     after_status = len(result.vary) + 1
     points.insert(after_status, "plan", _plans(result), allow_duplicates=True)

@@ -221,7 +221,9 @@ def _as_decoded(problem: PlanningProblem, plan: Plan) -> dict[str, Any]:
 
 def _name(study: Sweepable, job: Job, out: str | Path | None) -> str:
     """The name under which a point is saved."""
-    data = [inputs(study.problem, study.outline), behavior(study.problem, out), job.optimize, plain(job.plan)]
+    asked = inputs(study.problem, study.outline)
+    asked["settings"].pop("language", None)  # which changes no figure
+    data = [asked, behavior(study.problem, out), job.optimize, plain(job.plan)]
     return identity(data, type(as_written(study.problem)), job.solver)
 
 
