@@ -1,6 +1,7 @@
 """Each question as a pymoo problem: encoding, options, prices, objectives and limits."""
 
-from .base import Assessment, PlanningProblem
+from .assessment import Assessment
+from .base import PlanningProblem
 from .metrics import Metric, ResultColumn
 from .sampled import Sample, SampledProblem
 from .spec import Spec

@@ -11,10 +11,10 @@ from . import plots, summary
 from .benchmark import across, single
 from .benchmark.shared import COLUMNS
 from .charts import front_chart, search_chart
+from .declarations import declarations
 from .delivery import reading
 from .maps import Map
 from .parts import Chart, Listing, Part
-from .questions import declarations
 from .sweep import report as sweep
 from .words import Declared, printable
 

@@ -10,8 +10,9 @@ from ..studies import Result
 from ..studies.results.result import Document
 from ..systems.languages import language
 from ..systems.messages import Message
+from .declarations import declarations
 from .parts import Listing, Part
-from .questions import declarations, report_for
+from .questions import report_for
 from .words import MISSING, as_typed, heading, label, number, unit_text
 
 LONGEST_VALUE = 600  # characters of a setting

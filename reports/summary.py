@@ -9,8 +9,9 @@ from ..problems.metrics import MONEY
 from ..studies import Result, Sweep
 from ..systems.languages import language
 from ..systems.messages import Message, plural
+from .declarations import declarations
 from .parts import Listing, Part, Report
-from .questions import declarations, report_for
+from .questions import report_for
 from .scenarios import has_scenarios, over_scenarios, values_of_limit
 from .words import change, estimate, heading, percent, quantity, word
 
