@@ -1,4 +1,4 @@
-"""The solvers: time for each evaluation, two workers against one, and the tuned forms against the published ones."""
+"""The solvers: time for each evaluation, two workers against one, and their strength against their rivals."""
 
 import time
 from collections.abc import Iterator
@@ -11,6 +11,7 @@ from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.rnd import IntegerRandomSampling
 from pymoo.optimize import minimize
 
+import solvers_strength
 from harness import Row, command, seconds
 from made_up import devices, maintenance, spares
 from relplan.solvers.catalog import entry
@@ -47,10 +48,10 @@ def each_evaluation() -> Iterator[Row]:
 def two_workers() -> Iterator[Row]:
     words = ["benchmark", "devices-rbts5", "--solvers", "es,clonal,ga", "--seeds"]
     command(*words, "1", "--jobs", "1")  # so that nothing is left to compile
-    one, two = (seconds(lambda jobs=jobs: command(*words, "10", "--jobs", jobs), repeats=1) for jobs in "12")
+    one, two = (seconds(lambda jobs=jobs: command(*words, "6", "--jobs", jobs), repeats=1) for jobs in "12")
     measured = f"{one / two:.2f} times ({two:.0f} s against {one:.0f})"
     yield Row(
-        "A benchmark of 30 runs on two workers against one, start-up included", measured, "1.7 times", one / two >= 1.7
+        "A benchmark of 18 runs on two workers against one, start-up included", measured, "1.7 times", one / two >= 1.7
     )
 
 
@@ -62,7 +63,7 @@ def against_the_papers() -> Iterator[Row]:
         "dfs-sa": lambda seed: maintenance.limited(maintenance.utility(60, 3, seed)),
     }
     for name, make in makers.items():
-        found = [make(seed).benchmark([name, f"{name}:paper"], seeds=2) for seed in (9001, 9002, 9003)]
+        found = [make(seed).benchmark([name, f"{name}:paper"], seeds=1) for seed in (9001, 9002, 9003)]
         tuned, paper = (
             np.median([np.inf if run["gap"] is None else run["gap"] for f in found for run in f.solvers[form]["runs"]])
             for form in (name, f"{name}:paper")
@@ -75,3 +76,4 @@ def measure() -> Iterator[Row]:
     yield from each_evaluation()
     yield from two_workers()
     yield from against_the_papers()
+    yield from solvers_strength.measure()

@@ -8,7 +8,7 @@ With s = −1 where more is better and +1 elsewhere, a metric m gives
 `X` is plans × genes throughout, and `x` the genes of one plan.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Any, ClassVar, Self
@@ -149,6 +149,7 @@ class PlanningProblem(Problem):
         """
         x = np.asarray(self.encode(plan), dtype=GENE)
         measures = self.measure(x[None])
+        self._check_shapes(measures, 1, needed=())
         return Assessment(self.decode(x), {name: values[0] for name, values in measures.items()})
 
     def capacity_credit(self, plan: Plan) -> CapacityCredit:
@@ -357,7 +358,26 @@ class PlanningProblem(Problem):
 
     def _evaluate(self, x: np.ndarray, out: dict[str, np.ndarray], *args: Any, **kwargs: Any) -> None:
         X = self.genes(x)
-        out["F"], out["G"] = self.standing(X, self.measure(X))
+        measures = self.measure(X)
+        self._check_shapes(measures, len(X), self.needed)
+        out["F"], out["G"] = self.standing(X, measures)
+
+    def _check_shapes(self, measures: Measures, plans: int, needed: Iterable[str]) -> None:
+        """Refuse what `measure` gave for so many plans, if it lacks a metric or has one of the wrong shape."""
+        name_of_measure = f"{type(self).__name__}.measure"
+        if not isinstance(measures, Mapping):
+            raise InputError(f"{name_of_measure} must give a dictionary, with an array under each metric's name.")
+        if missing := sorted(name for name in needed if name not in measures):
+            raise InputError(f"{name_of_measure} must give each objective and limit, and lacks {', '.join(missing)}.")
+        for name, values in measures.items():
+            if name in self.declared:
+                is_yearly = self.declared[name].yearly
+                wanted = (plans, len(self.years)) if is_yearly else (plans,)
+                # A column of one value for each plan is as good as a row.
+                if np.shape(values) != wanted and np.shape(values) != (*wanted, 1)[:2]:
+                    meaning = "a row for each plan and a column for each year" if is_yearly else "a value for each plan"
+                    shapes = f"gave {name} the shape {np.shape(values)}. It must be {wanted}: {meaning}"
+                    raise InputError(f"{name_of_measure} {shapes}.")
 
 
 # Each subclass outside this package that names a question enters itself.

@@ -47,8 +47,11 @@ class OutsideProblem(PlanningProblem):
         spec = Spec(Settings(), {}, Settings(), Settings(), Method(), objectives, limits, plan={}, seed=seed)
         super().__init__(spec, xu=self.variables.high, xl=self.variables.low)
         if not self.variables.are_whole:
-            template = "{problem} does not declare vtype=int, and its variables were held to whole numbers."
-            self.warnings.append(Message(template, problem=name))
+            self.warnings.append(
+                Message(
+                    "{problem} does not declare vtype=int, and its variables were held to whole numbers.", problem=name
+                )
+            )
 
     def encode(self, plan: Plan) -> np.ndarray:
         return np.asarray(plan.get("x", self.xl))

@@ -175,8 +175,13 @@ def solve(
     if found.work and not met_limits:
         found.X = _with_idle_plan(problem, found.X)
     if ended_far_short(found, budget) and problem.plans(budget.evaluations or 0) is None:
-        template = "The search ended after {spent:,} of its {budget:,} evaluations, since it proposed no new plan."
-        found.warnings.append(Message(template, spent=found.evaluations, budget=budget.evaluations))
+        found.warnings.append(
+            Message(
+                "The search ended after {spent:,} of its {budget:,} evaluations, since it proposed no new plan.",
+                spent=found.evaluations,
+                budget=budget.evaluations,
+            )
+        )
     return found
 
 

@@ -56,6 +56,9 @@ def title(result: Comparison) -> str:
 
 def answer(result: Comparison) -> Iterator[Part]:
     """For each kind of instance, the mean ranks and every median gap."""
+    for group in _groups(result):
+        if group.test:
+            yield group.leaders()
     yield plural(
         "Each solver had 1 seed on each instance.",
         "Each solver had {count:,} seeds on each instance.",
@@ -98,6 +101,14 @@ class _Group:
         if frame is None:
             return pd.DataFrame()
         return frame[frame["kind"] == self.kind] if "kind" in frame else frame[frame["instance"].isin(self.names)]
+
+    def leaders(self) -> Message:
+        ranks = self.rows("ranks")
+        best = ranks["mean_rank"].min()
+        figures = {"rank": fixed(best, 2), "solvers": ranks["solver"][ranks["mean_rank"] == best].tolist()}
+        if self.kind == "front":
+            return Message("On fronts the best mean rank is {rank}, by {solvers:and}.", **figures)
+        return Message("With one objective the best mean rank is {rank}, by {solvers:and}.", **figures)
 
     def standings(self) -> NamedParts:
         if self.test is None:
@@ -174,7 +185,7 @@ class _Group:
         frame = pd.DataFrame({"instance": self.names})
         for label in self.solvers:
             marks = is_best.get(label, [False] * len(self.names))
-            cells = [text + BEST if is_marked else text for text, is_marked in zip(texts[label], marks, strict=True)]
+            cells = [BEST + text if is_marked else text for text, is_marked in zip(texts[label], marks, strict=True)]
             frame.insert(len(frame.columns), Message("{solver}", solver=label), cells, allow_duplicates=True)
         return Listing(heading, frame, caption, numeric=list(frame.columns[1:]))
 

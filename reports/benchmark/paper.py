@@ -13,7 +13,7 @@ TRUE_TYPE = 42  # journals refuse matplotlib's default, the fonts of type 3
 ESCAPES = {character: f"\\{character}" for character in "&%$#_{}"}
 ESCAPES |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", MISSING: "--"}
 ESCAPES |= {"<": "$<$", ">": "$>$", "|": r"\textbar{}", "χ": r"$\chi$", "²": "$^2$", "[": "{[}", "]": "{]}"}
-BEST = " *"  # after the best cells of a row, which LaTeX sets in bold instead
+BEST = "* "  # before the best cells of a row, which LaTeX sets in bold instead
 
 
 def paper_files(parts: Mapping[str, Part], declared: Declared) -> dict[str, str | bytes]:
@@ -47,5 +47,5 @@ def _latex(listing: Listing, declared: Declared) -> str:
 
 
 def _cell(text: str) -> str:
-    escaped = re.sub(".", lambda found: ESCAPES.get(found[0], found[0]), text.removesuffix(BEST))
-    return rf"\textbf{{{escaped}}}" if text.endswith(BEST) else escaped
+    escaped = re.sub(".", lambda found: ESCAPES.get(found[0], found[0]), text.removeprefix(BEST))
+    return rf"\textbf{{{escaped}}}" if text.startswith(BEST) else escaped

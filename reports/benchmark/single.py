@@ -200,8 +200,11 @@ def _findings(result: Benchmark) -> Message:
     ]
     figures = {"level": LEVEL, "comparisons": plural("1 comparison", "{count:,} comparisons", len(result.tests))}
     if wins:
-        template = "By rank tests at the {level:.0%} level, corrected for {comparisons}: {wins}."
-        return Message(template, wins="; ".join(wins), **figures)
+        return Message(
+            "By rank tests at the {level:.0%} level, corrected for {comparisons}: {wins}.",
+            wins="; ".join(wins),
+            **figures,
+        )
     return Message(
         "By rank tests at the {level:.0%} level, corrected for {comparisons}, no solver beats another. More seeds may "
         "tell them apart.",

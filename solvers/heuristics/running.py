@@ -74,8 +74,13 @@ def findings(problem: PlanningProblem, cache: EvaluationCache) -> Found:
         most = MOST_SAMPLED if problem.noisy else MOST_POINTS
         if len(cache.X) > most:
             found.X = cache.X[thinned(cache.F, most)]
-            template = "The front has {plans:,} plans. At most {most}, well spread, are reported."
-            found.warnings.append(Message(template, plans=len(cache.X), most=most))
+            found.warnings.append(
+                Message(
+                    "The front has {plans:,} plans. At most {most}, well spread, are reported.",
+                    plans=len(cache.X),
+                    most=most,
+                )
+            )
     return found
 
 
@@ -117,8 +122,11 @@ class _ForeignRun:
         if conditions.track == "question":
             equip(self.algorithm)
         if problem.limits and not metered.n_ieq_constr:
-            template = "{solver} takes no constraints, so it saw the limits as a penalty."
-            self.warnings.append(Message(template, solver=type(algorithm).__name__))
+            self.warnings.append(
+                Message(
+                    "{solver} takes no constraints, so it saw the limits as a penalty.", solver=type(algorithm).__name__
+                )
+            )
 
     def next_generation(self) -> None:
         algorithm = self.algorithm

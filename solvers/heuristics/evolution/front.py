@@ -11,6 +11,7 @@ from ..search import Request
 from .mutation import mutated, parents_by_rank
 
 PARENTS = 100
+FEWEST_BREEDING = 8  # parents. Beyond so many only those on the front breed, and the others are mates.
 
 
 class FrontStrategy(FrontForm):
@@ -28,7 +29,8 @@ class FrontStrategy(FrontForm):
         if self.has_ended(self.settings.generations):
             return None
         count = self.search.affordable(self.settings.offspring)
-        chosen = self.parents[parents_by_rank(len(self.parents), count, self.rng)]
+        on_front = max(len(self.search.evaluation_cache.X), FEWEST_BREEDING)
+        chosen = self.parents[parents_by_rank(min(len(self.parents), on_front), count, self.rng)]
         X = chosen.X.copy()
         mated = np.flatnonzero(self.rng.random(count) < self.settings.crossover)
         if len(mated):
