@@ -77,7 +77,7 @@ def _with_commas(row: re.Match[str]) -> str:
 
 def _with_square_brackets(text: str) -> str:
     """`bus(:, 3:4)` as `bus[:, 3:4]`, since Python allows ranges only there."""
-    closers = []
+    closers: list[str] = []
 
     def respell(bracket: re.Match[str]) -> str:
         if bracket[0] == ")":

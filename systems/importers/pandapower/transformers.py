@@ -99,7 +99,7 @@ def _degrees(ratio: complex, side: str) -> float:
 
 def _number(row: Any, column: str, default: float = 0.0) -> float:
     """A cell of a column that may be absent or empty."""
-    cell = getattr(row, column, None)
+    cell = getattr(row, column, default)
     return default if pd.isna(cell) else float(cell)
 
 
