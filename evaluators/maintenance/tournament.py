@@ -6,17 +6,27 @@ from ..kernels import inlined
 
 
 def tournament(slots: int, key: float) -> np.ndarray:
-    """A tree whose slots all hold `key`. Entry 1 is the largest key, and the second half holds the slots."""
+    """A tree whose slots all hold `key`.
+
+    The second half of the array holds the slots. Each entry n before them is the larger of the entries 2n and 2n + 1.
+    """
     return np.full(2 * max(slots, 1), key)
 
 
 @inlined
 def enter(tree: np.ndarray, slot: int, key: float) -> None:
+    """Give a slot a new key."""
     node = len(tree) // 2 + slot
     tree[node] = key
     while node > 1:
         node //= 2
         tree[node] = max(tree[2 * node], tree[2 * node + 1])
+
+
+@inlined
+def largest(tree: np.ndarray) -> float:
+    """The largest key."""
+    return tree[1]
 
 
 @inlined
