@@ -1,0 +1,1 @@
+def close_gap(problem, goal, groups, standing, budget): return standing
