@@ -21,7 +21,7 @@ from ..systems.settings import Settings
 from ..systems.tables import Rows, Table
 from .assessment import Assessment, CapacityCredit
 from .metrics import Metric, ResultColumn
-from .spec import Limits, Spec
+from .spec import Limits, Link, Spec
 
 GENE = np.int32
 TOLERANCE = 1e-10  # relative; a plan that meets a limit but for rounding meets it
@@ -43,6 +43,7 @@ class PlanningProblem(Problem):
         metrics: The figures of a plan. Each can be an objective or have a limit.
         result_columns: The columns of the result's tables that are not metrics.
         tables: The input tables.
+        link: The key by which a study may rest on a study of another question, if it has one.
         plan_table: The result's table that lists a plan, as `plan_from_rows` reads it after editing.
         System: The keys of `[system]`. `Costs` and `Options` are those of `[costs]` and `[options]`.
         methods: The values that `method.name` may take besides `auto`.
@@ -61,6 +62,7 @@ class PlanningProblem(Problem):
     result_columns: ClassVar[tuple[ResultColumn, ...]] = ()
     tables: ClassVar[tuple[Table, ...]] = ()
     plan_table: Table | None = None
+    link: ClassVar[Link | None] = None
     System: ClassVar[type[Settings]] = Settings
     Costs: ClassVar[type[Settings]] = Settings
     Options: ClassVar[type[Settings]] = Settings

@@ -12,11 +12,12 @@ from pydantic import TypeAdapter, ValidationError
 
 from ..systems.account import Account
 from ..systems.errors import Fault, InputError, refuse, suggest
+from ..systems.messages import Message, no_effect
 from ..systems.settings import Number, parse
 from ..systems.tables import Rows, Table, read_tables
 from .base import PlanningProblem
 from .metrics import Metric
-from .spec import Limits, Method, Money, Spec
+from .spec import Limits, Link, LinkedStudy, Method, Money, Spec
 
 SHORT_NAME = 5  # letters; among names as short as fec and dec, the nearest is another quantity and not a slip
 
@@ -39,10 +40,13 @@ class TableSource:
     """Reads a study's tables, and keeps the last that it read.
 
     A study that is derived from another gets a copy of its source. So unless the change names other tables, it rests
-    on the very same rows, whatever has since happened to the files.
+    on the very same rows, whatever has since happened to the files. The same goes for a linked study, which
+    `open_link` reads, given the link, the value of its key and the folder.
     """
 
     folder: Path
+    open_link: Callable[[Link, Any, Path], LinkedStudy] | None = None
+    _linked: tuple[Any, LinkedStudy] | None = None
     _declared: Sequence[Table] = ()
     _given: Mapping[str, Any] = field(default_factory=dict)
     _rows: Mapping[str, Rows] = field(default_factory=dict)
@@ -58,6 +62,13 @@ class TableSource:
             self._given = given
         tables = {name: replace(rows, warnings=list(rows.warnings)) for name, rows in self._rows.items()}
         return tables, deepcopy(self._account)
+
+    def linked(self, link: Link, given: Any) -> LinkedStudy:
+        """The study that is `given` under the link's key."""
+        assert self.open_link is not None
+        if self._linked is None or not _is_same_source(given, self._linked[0]):
+            self._linked = (given, self.open_link(link, given, self.folder))
+        return self._linked[1]
 
     def _holds(self, declared: Sequence[Table], given: Mapping[str, Any]) -> bool:
         if declared is not self._declared or given.keys() != self._given.keys():
@@ -94,9 +105,10 @@ def build_problem(kind: type[PlanningProblem], sections: Sections, source: Table
     of_tables, of_system = _split(sections.system, table_keys(kind))
     has_own_currency = "currency" in kind.Costs.model_fields  # as a user's question may
     of_money, of_prices = _split(sections.costs, [] if has_own_currency else ["currency"])
+    link = kind.link if kind.link and of_system.get(kind.link.key) is not None else None
     readers: dict[str, Callable[[], Any]] = {
         "system": lambda: parse(kind.System, of_system, "system", also=table_keys(kind)),
-        "tables": lambda: source.read(kind.tables, of_tables),
+        "tables": lambda: source.read(link.tables if link else kind.tables, of_tables),
         "costs": lambda: parse(kind.Costs, of_prices, "costs", also=["currency"]),
         "currency": lambda: parse(Money, of_money, "costs").currency,
         "options": lambda: parse(kind.Options, sections.options, "options"),
@@ -104,6 +116,9 @@ def build_problem(kind: type[PlanningProblem], sections: Sections, source: Table
         "objectives": lambda: _objectives(sections.objectives, kind.metrics),
         "limits": lambda: _limits(sections.limits, kind.metrics),
     }
+    if link:
+        readers["linked"] = lambda: source.linked(link, sections.system[link.key])
+        of_system[link.key] = linked_name(of_system[link.key])
     parts: dict[str, Any] = {}
     faults: list[Fault] = []
     for name, read in readers.items():
@@ -117,6 +132,8 @@ def build_problem(kind: type[PlanningProblem], sections: Sections, source: Table
     if not all_read:
         raise InputError(*faults)
 
+    if link:
+        _account_for_link(account, link, parts["linked"], replaced=of_tables.keys() - {"tables", "columns", *tables})
     spec = Spec(**parts, tables=tables, account=account, plan=sections.plan, seed=sections.seed)
     try:
         problem = kind(spec)  # type: ignore[call-arg]
@@ -124,6 +141,25 @@ def build_problem(kind: type[PlanningProblem], sections: Sections, source: Table
         raise InputError(*faults, *error.faults) from None
     refuse(faults)
     return problem
+
+
+def linked_name(given: Any) -> str:
+    """A linked study as the settings record it."""
+    return str(given) if isinstance(given, str | Path) else "given inline"
+
+
+def _account_for_link(account: Account, link: Link, linked: LinkedStudy, replaced: set[str]) -> None:
+    """Add a linked study's account and warnings, and a warning for each table that the link has `replaced`."""
+    theirs = linked.problem.spec.account
+    for lines, their_lines in (
+        (account.read, theirs.read),
+        (account.assumed, theirs.assumed),
+        (account.left_out, theirs.left_out),
+        (account.warnings, linked.problem.warnings),
+    ):
+        lines += [Message("In {key}: {line}", key=f"system.{link.key}", line=line) for line in their_lines]
+    reason = Message("{key} takes its place.", key=f"system.{link.key}")
+    account.warnings += [no_effect(f"system.{table}", reason) for table in sorted(replaced)]
 
 
 def find_metric(name: str, metrics: Sequence[Metric], key: str, faults: list[Fault]) -> Metric | None:

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field
 
 from ..systems.account import Account
 from ..systems.settings import CurrencyCode, Fraction, PositiveCount, Settings
-from ..systems.tables import Rows
+from ..systems.tables import Rows, Table
 
 Limits = Mapping[str, float | tuple[float, ...]]  # by metric: one bound, or one for each year
 
@@ -29,6 +29,22 @@ class Money(Settings):
     """The ISO code of the prices' currency, such as `BRL`. Reports show it with every sum."""
 
 
+class Link(NamedTuple):
+    """A key of `[system]` by which a study may rest on a study of another question."""
+
+    key: str
+    question: str  # of the other study
+    tables: tuple[Table, ...]  # that the study then has, in place of its usual ones
+
+
+class LinkedStudy(NamedTuple):
+    """The study that a `Link` names, once it is checked."""
+
+    problem: Any
+    name: str  # its path or bundled name, as it was given
+    digest: str  # of its tables, and of the settings that decide what its plan does
+
+
 @dataclass(frozen=True)
 class Spec:
     """A study once it is checked. It is the one argument of a question's problem.
@@ -45,6 +61,7 @@ class Spec:
         seed: The seed of all random numbers.
         account: What was read of the tables, what took a default and what was left out.
         currency: The ISO code of all prices, if the study gives one.
+        linked: The other study that this one rests on, if its question has a `link` and it gives that key.
     """
 
     system: Any
@@ -58,3 +75,4 @@ class Spec:
     seed: int
     account: Account = field(default_factory=Account)
     currency: str | None = None
+    linked: LinkedStudy | None = None

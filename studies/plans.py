@@ -14,7 +14,7 @@ from ..systems.errors import Fault, InputError
 from ..systems.messages import Message
 from .file import check_format, read_document
 from .plan_lists import is_list, read_list
-from .results.record import digest
+from .results.record import input_digest
 
 FAULTS_OF_A_STRANGER = 3  # that are shown, where a plan is plainly for another system
 
@@ -95,7 +95,7 @@ def _other_system(saved: Mapping[str, Any], problem: PlanningProblem) -> Message
         return None
     for name, count in problem.counts().items():
         differs = name in problem.spec.tables and isinstance(counts.get(name), int) and counts[name] != count
-        if differs and saved["digest"] != digest(problem.spec.tables):
+        if differs and saved["digest"] != input_digest(problem.spec):
             return Message(
                 "The plan was made for another system, whose count of {table} was {theirs:,} and not {ours:,}.",
                 table=name,

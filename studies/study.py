@@ -28,6 +28,7 @@ from .lab.entrants import Solvers, labeled, refuse_unknown_parameters
 from .lab.references import reference_of
 from .lab.starts import starting_plans
 from .lab.sweep import Sweep, sweep
+from .linking import open_link
 from .parallel.cluster import sampling_on
 from .plans import GivenPlan, given_plan
 from .results.credit import Credit, credited
@@ -71,7 +72,7 @@ class Study:
             )
         self.folder = Path(folder)
         self.file = file
-        self._tables = TableSource(self.folder)
+        self._tables = TableSource(self.folder, open_link)
         self._build(settings)
 
     def _build(self, settings: Mapping[str, Any]) -> None:

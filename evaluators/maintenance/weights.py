@@ -1,4 +1,4 @@
-"""From the pieces to the kernels' `Assets`, with the weights of a tree of sections. `network.py` has those of a network."""
+"""From the pieces to the kernels' `Assets`, on a tree of sections. `network.py` gives the weights of a network."""
 
 import numpy as np
 

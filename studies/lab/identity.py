@@ -23,7 +23,7 @@ import numpy as np
 from ...problems.base import PlanningProblem
 from ...problems.scenarios import as_written
 from ..file import Outline
-from ..results.record import digest, resolved, versions
+from ..results.record import input_digest, resolved, versions
 from ..results.result import plain
 
 NAME_LETTERS = 32
@@ -35,7 +35,7 @@ LAYERS = ("systems", "evaluators", "problems", "operators", "solvers", "studies"
 def inputs(problem: PlanningProblem, outline: Outline) -> dict[str, Any]:
     """What a run of the study depends on, as a result records it: its `settings`, `digest` and `versions`."""
     settings = resolved(problem, outline)
-    return {"settings": settings, "digest": digest(problem.spec.tables), "versions": dict(versions())}
+    return {"settings": settings, "digest": input_digest(problem.spec), "versions": dict(versions())}
 
 
 def behavior(problem: PlanningProblem, out: str | Path | None) -> Any:

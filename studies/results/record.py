@@ -14,6 +14,7 @@ import pandas as pd
 from ... import __version__
 from ...problems.base import PlanningProblem
 from ...problems.scenarios import ScenarioProblem, as_written
+from ...problems.spec import Spec
 from ...systems.tables import Rows
 from ...systems.tables.text import distinct_headers
 from ..file import Outline
@@ -33,7 +34,7 @@ def record(result: Result, problem: PlanningProblem, outline: Outline, seconds: 
         system=plain(problem.counts()),
         warnings=list(dict.fromkeys([*problem.warnings, *result.warnings])),
         settings=resolved(problem, outline),
-        digest=digest(problem.spec.tables),
+        digest=input_digest(problem.spec),
         versions=dict(versions()),
         **declarations(problem),
     )
@@ -76,7 +77,7 @@ def _scenarios(problem: PlanningProblem, outline: Outline) -> list[dict[str, Any
             "name": entry.name,
             "weight": entry.weight,
             "set": {key: shown_source(value) for key, value in entry.changes().items()},
-            "digest": digest(scenario.problem.spec.tables),
+            "digest": input_digest(scenario.problem.spec),
         }
         for entry, scenario in zip(outline.scenarios, problem.scenarios, strict=True)
     ]
@@ -91,6 +92,12 @@ def shown_source(table: Any) -> Any:
     if isinstance(table, pd.DataFrame):
         return table.set_axis(distinct_headers(map(str, table.columns)), axis="columns").to_dict("records")
     return table
+
+
+def input_digest(spec: Spec) -> str:
+    """The `digest` of a study's tables, which also covers the study that it rests on, if there is one."""
+    own = digest(spec.tables)
+    return hashlib.sha256(f"{own} {spec.linked.digest}".encode()).hexdigest() if spec.linked else own
 
 
 def digest(tables: Mapping[str, Rows]) -> str:

@@ -80,8 +80,8 @@ def test_the_tables_add_up_to_the_metrics():
 def test_a_feeder_may_be_one_long_chain():
     names = [f"S{index}" for index in range(5000)]
     chain = pd.DataFrame({"section": names, "parent": ["", *names[:-1]], "customers": 1, "base_failure_rate": 0.0})
-    inventory = study_of(utility(10) | {"sections": chain[::-1]}).problem.inventory
-    assert inventory.section_share == pytest.approx(np.arange(1, 5001) / 5000)
+    tree = study_of(utility(10) | {"sections": chain[::-1]}).problem.placement.tree
+    assert tree.section_share == pytest.approx(np.arange(1, 5001) / 5000)
 
 
 def spoiled(*cells):

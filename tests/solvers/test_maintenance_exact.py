@@ -8,7 +8,7 @@ import pytest
 from made_up.maintenance import limited, oddity, study_of, utility
 from relplan.evaluators import runtime
 from relplan.evaluators.maintenance.outcomes import totals
-from relplan.evaluators.maintenance.sequences import cheapest, rivals
+from relplan.evaluators.maintenance.sequences import Prices, cheapest, rivals
 from relplan.solvers.exact import maintenance as exact
 from relplan.solvers.exact.maintenance import routes
 from relplan.solvers.outcome import Budget
@@ -60,7 +60,7 @@ def test_the_optimum_is_the_twins():
 def test_no_bound_is_above_the_optimum_when_few_sequences_are_in_doubt(monkeypatch):
     problems = [limited(utility(12, years=3, seed=seed), slack=0.3).problem for seed in range(6)]
     optima = [value_of(problem, exact.solve(problem, Budget(), listing=True).X) for problem in problems]
-    monkeypatch.setattr(routes, "TRIES", ((2, 1),) * 3)
+    monkeypatch.setattr(routes, "TRIES", (routes.Try(2, 1),) * 3)
     found = [exact.solve(problem, Budget(), listing=False) for problem in problems]
     assert not all(each.proven for each in found)
     for problem, best, each in zip(problems, optima, found, strict=True):
@@ -72,14 +72,15 @@ def test_the_envelopes_rank_sequences_as_listing_them_does(seed):
     assets = study_of(oddity(seed, 4, 6) if seed % 2 else utility(4, 6, seed)).problem.assets
     random = np.random.default_rng(seed)
     prices = random.random((3, 6)) * [[20], [1], [1]] * (random.random((3, 6)) < 0.8)
-    plan, costs = cheapest(assets, prices), {}
+    charged = Prices(prices, np.full(6, np.inf))
+    plan, costs = cheapest(assets, charged), {}
     for piece, kind in enumerate(assets.kind):
-        sequences = np.array(list(product(range(assets.choices[kind]), repeat=6)), dtype=np.int32)
+        sequences = np.array(list(product(range(assets.action_count[kind]), repeat=6)), dtype=np.int32)
         rows = np.arange(len(sequences))
         listed = np.tensordot(totals(assets.only(0 * rows + piece), sequences, 0 * rows + 1, rows, len(rows)), prices)
         costs |= {(piece, *row): cost - listed.min() for row, cost in zip(sequences.tolist(), listed, strict=True)}
     assert [costs.pop((piece, *row)) for piece, row in enumerate(plan.tolist())] == pytest.approx([0] * 4, abs=1e-12)
-    pieces, sequences, left_out = rivals(assets, prices, plan, 20, np.inf)
+    pieces, sequences, left_out = rivals(assets, charged, plan, 20, np.inf)
     found = sorted(costs.pop((piece, *row)) for piece, row in zip(pieces.tolist(), sequences.tolist(), strict=True))
     assert len(found) == 20 or not costs
     assert max(found, default=0) - 1e-12 <= left_out <= min(costs.values(), default=np.inf) + 1e-12

@@ -66,7 +66,7 @@ class Goal(NamedTuple):
         return float(self.unit[0])
 
     def below(self, value: float) -> "Goal":
-        """The goal, with every action barred that would by itself pass a ceiling or take the objective above `value`."""
+        """The goal, with each action barred that alone would pass a ceiling, or take the objective above `value`."""
         years = len(self.dearest_action)
         on_spending = self.weights[:, SPENDING * years : (SPENDING + 1) * years].toarray()
         most = np.where(self.is_objective, value, self.ceiling)[:, None]

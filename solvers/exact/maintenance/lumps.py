@@ -1,1 +1,2 @@
-def close_gap(problem, goal, groups, standing, budget): return standing
+def close_gap(problem, goal, groups, standing, budget):
+    return standing

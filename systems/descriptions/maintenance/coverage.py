@@ -182,7 +182,9 @@ def _listed_pieces(sites: Sites, types: Rows, equipment: Rows, faults: list[Faul
     share_of_site = np.bincount(site[counted], share[counted], len(sites.element))
     crowded = counted & (share_of_site[site] > WHOLE)
     for column, is_there in (("section", section >= 0), ("load", section < 0)):
-        faults += equipment.faults(crowded & is_there, column, "has pieces whose shares add up to more than 1. Lower them.")
+        faults += equipment.faults(
+            crowded & is_there, column, "has pieces whose shares add up to more than 1. Lower them."
+        )
     refuse(faults)
     return _Found(np.asarray(ids, dtype=object), kind[first_row], first_row, Links(piece, site, share))
 
