@@ -61,10 +61,11 @@ def blocks() -> Iterator[str]:
         yield keys(system=kind.System, costs=kind.Costs, options=kind.Options)
         if kind.methods:
             yield f"Methods: {', '.join(f'`{name}`' for name in kind.methods)}."
-        for each in kind.tables:
+        for each in (*kind.tables, *(kind.link.tables if kind.link else ())):
             portuguese = " or ".join(f"`{name}`" for name in each.portuguese)
             also = f" In Portuguese, {portuguese}." if portuguese else ""
-            yield f"**`{each.name}`**{' (optional)' * each.optional}. {each.description}{also}"
+            linked = "" if each in kind.tables else f", with `system.{kind.link.key}`"
+            yield f"**`{each.name}`**{' (optional)' * each.optional}{linked}. {each.description}{also}"
             columns = [*each.columns, *filter(None, [each.others])]
             yield table(("Column", "Holds", "Default", "Meaning", "In Portuguese"), map(column, columns))
         yield table(("Metric", "Unit", "Better", "Meaning"), map(metric, kind.metrics))

@@ -83,7 +83,8 @@ def declared_texts(question: str) -> Iterator[str]:
 
 def column_notes(question: str) -> Iterator[str]:
     """The descriptions of a question's input, which a new workbook has as notes."""
-    for table in problem_class(question).tables:
+    problem = problem_class(question)
+    for table in (*problem.tables, *(problem.link.tables if problem.link else ())):
         yield from (column.description for column in (*table.columns, table.others) if column)
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from ..kernels import inlined, lean_kernel, step
 from ..runtime import slices, spread
 from .outcomes import ACTION, CORRECTIVE, FEC, SPENDING, Assets
-from .tournament import enter, largest, tournament, winner
+from .tournament import ROOT, enter, largest, tournament, winner
 
 PIECES_FOR_A_THREAD = 4096
 FIRST_ROOM = 256  # lines; if a piece needs more, the work starts again
@@ -289,5 +289,5 @@ def rivals(
         found = Rivals(np.full(count, -1), np.zeros((count, years), dtype=ACTION), tournament(count, below))
         if _fill_rivals(assets, prices, Envelopes.empty(assets, room), plan, path, found):
             taken = found.piece >= 0
-            return found.piece[taken], found.sequence[taken], float(found.regrets.max())
+            return found.piece[taken], found.sequence[taken], float(found.regrets[ROOT])
         room *= MORE_ROOM

@@ -4,6 +4,8 @@ import numpy as np
 
 from ..kernels import inlined
 
+ROOT = 1  # the entry that holds the largest key
+
 
 def tournament(slots: int, key: float) -> np.ndarray:
     """A tree whose slots all hold `key`.
@@ -18,7 +20,7 @@ def enter(tree: np.ndarray, slot: int, key: float) -> None:
     """Give a slot a new key."""
     node = len(tree) // 2 + slot
     tree[node] = key
-    while node > 1:
+    while node > ROOT:
         node //= 2
         tree[node] = max(tree[2 * node], tree[2 * node + 1])
 
@@ -26,13 +28,13 @@ def enter(tree: np.ndarray, slot: int, key: float) -> None:
 @inlined
 def largest(tree: np.ndarray) -> float:
     """The largest key."""
-    return tree[1]
+    return tree[ROOT]
 
 
 @inlined
 def winner(tree: np.ndarray) -> int:
     """The slot with the largest key."""
-    node = 1
+    node = ROOT
     while node < len(tree) // 2:
         node = 2 * node + (tree[2 * node + 1] > tree[2 * node])
     return node - len(tree) // 2
