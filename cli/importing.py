@@ -47,4 +47,6 @@ def import_file(
         print(json.dumps({"study": str(path), **account}, indent=1))
     else:
         print(f"{imported}\n\nWrote {path}. Replace what is assumed, then: relplan run {path}")
+        for name in imported.other_studies:
+            print(f"For a plan of {Path(name).stem} on the same network: relplan run {path.with_name(name)}")
     warn(imported.warnings)

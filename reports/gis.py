@@ -2,6 +2,7 @@
 
 import html
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import cycle
 from typing import Any
@@ -17,10 +18,12 @@ WIDEST_NETWORK = 25  # degrees
 NEAR_THE_ORIGIN = 3  # degrees; open sea, and where a drawing's own coordinates start
 DECIMALS = 7  # of a degree: about a centimeter
 
+Positions = list[list[float]]  # [position, axis]
+
 
 @dataclass
 class Places:
-    """The items of a plan, each at a point or along a straight line.
+    """The items of a plan, each at a point, along a straight line, or along many.
 
     Attributes:
         items: A row for each. Its columns become the features' properties.
@@ -28,6 +31,7 @@ class Places:
         name: The column by which Google Earth names an item.
         kind: The column by which it colors one.
         end: Like `start`, the other end of the items that are lines, and NaN for the points.
+        branches: For each item, [line, end, axis]. One that has any line is written along them all.
     """
 
     items: pd.DataFrame
@@ -35,17 +39,27 @@ class Places:
     name: str
     kind: str
     end: np.ndarray | None = None
+    branches: Sequence[np.ndarray] | None = None
 
-    def geometries(self) -> list[list[list[float]]]:
-        """Each item's distinct positions: none, one or two."""
+    def geometries(self) -> list[list[Positions]]:
+        """The parts of each item: the one that `start` and `end` make, or else its branches."""
         end = self.start if self.end is None else self.end
-        ends = np.stack([self.start, end], axis=1).astype(float).round(DECIMALS)
-        known = np.isfinite(ends).all(axis=2)
-        known[:, 1] &= (ends[:, 0] != ends[:, 1]).any(axis=1)
-        return [
-            [position for position, is_known in zip(pair, flags, strict=True) if is_known]
-            for pair, flags in zip(ends.tolist(), known.tolist(), strict=True)
-        ]
+        simple = [[positions] for positions in _distinct_positions(np.stack([self.start, end], axis=1))]
+        if self.branches is None:
+            return simple
+        branched = ([line for line in _distinct_positions(lines) if len(line) > 1] for lines in self.branches)
+        return [lines or parts for lines, parts in zip(branched, simple, strict=True)]
+
+
+def _distinct_positions(ends: np.ndarray) -> list[Positions]:
+    """Of each line, given as [line, end, axis]: none, one or two."""
+    ends = ends.astype(float).round(DECIMALS)
+    known = np.isfinite(ends).all(axis=2)
+    known[:, 1] &= (ends[:, 0] != ends[:, 1]).any(axis=1)
+    return [
+        [position for position, is_known in zip(pair, flags, strict=True) if is_known]
+        for pair, flags in zip(ends.tolist(), known.tolist(), strict=True)
+    ]
 
 
 def are_degrees(points: np.ndarray) -> bool:
@@ -68,15 +82,16 @@ def geojson(places: Places) -> str:
     columns = table_to_columns(places.items)
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
     features = [
-        encode(
-            {"type": "Feature", "geometry": _geometry(positions), "properties": dict(zip(columns, row, strict=True))}
-        )
-        for positions, row in zip(places.geometries(), zip(*columns.values(), strict=True), strict=True)
+        encode({"type": "Feature", "geometry": _geometry(parts), "properties": dict(zip(columns, row, strict=True))})
+        for parts, row in zip(places.geometries(), zip(*columns.values(), strict=True), strict=True)
     ]
     return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
 
 
-def _geometry(positions: list[list[float]]) -> dict[str, Any] | None:
+def _geometry(parts: list[Positions]) -> dict[str, Any] | None:
+    if len(parts) > 1:
+        return {"type": "MultiLineString", "coordinates": parts}
+    (positions,) = parts
     if len(positions) > 1:
         return {"type": "LineString", "coordinates": positions}
     return {"type": "Point", "coordinates": positions[0]} if positions else None
@@ -97,10 +112,10 @@ def kml(places: Places, title: str, declared: Declared) -> str:
     ]
     labels = [_xml(f"{word(str(kind))} ") for kind in styles]
     balloons = zip(*(_balloon_lines(name, column, declared) for name, column in items.items()), strict=True)
-    for name, kind, balloon, positions in zip(items[places.name], kinds, balloons, places.geometries(), strict=True):
+    for name, kind, balloon, parts in zip(items[places.name], kinds, balloons, places.geometries(), strict=True):
         lines.append(
             f"<Placemark><name>{labels[kind]}{_xml(name)}</name><description>{''.join(balloon)}</description>"
-            f"<styleUrl>#kind{kind}</styleUrl>{_kml_geometry(positions)}</Placemark>"
+            f"<styleUrl>#kind{kind}</styleUrl>{_kml_geometry(parts)}</Placemark>"
         )
     return "\n".join([*lines, "</Document></kml>", ""])
 
@@ -122,7 +137,10 @@ def _balloon_lines(name: Any, column: pd.Series, declared: Declared) -> np.ndarr
     return np.array(lines, object)[coded.codes]
 
 
-def _kml_geometry(positions: list[list[float]]) -> str:
+def _kml_geometry(parts: list[Positions]) -> str:
+    if len(parts) > 1:
+        return f"<MultiGeometry>{''.join(_kml_geometry([part]) for part in parts)}</MultiGeometry>"
+    (positions,) = parts
     coordinates = f"<coordinates>{' '.join(f'{east:.7f},{north:.7f}' for east, north in positions)}</coordinates>"
     if len(positions) > 1:
         return f"<LineString><tessellate>1</tessellate>{coordinates}</LineString>"

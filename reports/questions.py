@@ -23,9 +23,9 @@ def _devices() -> Report:
 
 
 def _maintenance() -> Report:
-    from .maintenance import answer, describe, details
+    from .maintenance import REPORT
 
-    return Report(describe, answer, details)
+    return REPORT
 
 
 def _adequacy() -> Report:

@@ -9,7 +9,9 @@ from ...evaluators.maintenance.outcomes import FIRST_AREA
 from ...systems.descriptions.maintenance import Catalog, read_coverage
 from ...systems.descriptions.maintenance.doubts import doubts_of_coverage
 from ...systems.errors import Fault
+from ...systems.messages import Message
 from ..devices import DevicesProblem
+from ..devices.currency import DOLLARS
 from ..spec import Spec
 
 
@@ -38,6 +40,7 @@ class OnNetwork:
             self.coverage, self.outages, catalog, spec.system.years, self.failure_scale, spec.costs.interruption_scale
         )
         self.warnings: list[str] = [*doubts_of_coverage(self.coverage, catalog, spec.tables)]
+        self.warnings += _two_currencies(spec.currency, devices.spec.currency)
         self._network_counts = devices.counts()
 
     def fault_factors(self, plan: np.ndarray) -> np.ndarray:
@@ -131,3 +134,16 @@ class OnNetwork:
         }
         coordinates = self._coordinates(sections.from_node, "from_") | self._coordinates(sections.to_node, "to_")
         return pd.DataFrame(columns | coordinates)
+
+
+def _two_currencies(own: str | None, of_network: str | None) -> list[Message]:
+    """The network's study prices the interruptions. Without a currency, its built-in damage is in dollars."""
+    if own is None or own == (of_network or DOLLARS):
+        return []
+    return [
+        Message(
+            "The network's study does not give its costs in {currency}, so interruption_cost and social_cost may mix "
+            "two currencies. Give it the same costs.currency.",
+            currency=own,
+        )
+    ]

@@ -40,7 +40,7 @@ def network_map(result: Result) -> Map:
 def places(result: Result) -> Places | None:
     """Each device at its node, and each tie between its two. None unless the coordinates are degrees."""
     items = result.tables["new_devices"]
-    if "x" not in items or not _is_in_degrees(result):
+    if "x" not in items or not is_in_degrees(result):
         return None
     if "rollout" in result.tables:
         order = result.tables["rollout"].filter(["device", "position", "rank", "year"])
@@ -55,7 +55,7 @@ def places(result: Result) -> Places | None:
     return Places(items, items[["x", "y"]].to_numpy(float), name="position", kind="device", end=far_ends)
 
 
-def _is_in_degrees(result: Result) -> bool:
+def is_in_degrees(result: Result) -> bool:
     """Coordinates in kilometers can look like degrees, but would then make the network a hundred times too long."""
     layout = result.tables["layout"]
     start = layout[["from_x", "from_y"]].to_numpy(float)

@@ -14,6 +14,7 @@ from . import typical
 from .devices_study import devices_study
 from .feeders import TRIPPING, Feeders, Load, Tie, amounts, strongest
 from .imported import Imported, distinct, rounded
+from .maintenance_study import MAINTENANCE_STUDY, maintenance_study
 
 _WITH_HISTORY = (
     f"temporary_ratio = {typical.TEMPORARY_RATIO}            # ASSUMED: temporary faults for each permanent one",
@@ -74,7 +75,10 @@ def as_devices(
     )
     if records is not None:
         rules = [*rules, *(_WITH_HISTORY if len(history) else _WITHOUT_HISTORY)]
-    return Imported(source, "devices", tables, devices_study(devices, rules, transformer_fuses), **vars(account))
+    settings = devices_study(devices, rules, transformer_fuses)
+    maintenance = maintenance_study(network, history)
+    other_studies = {MAINTENANCE_STUDY: maintenance} if maintenance else {}
+    return Imported(source, "devices", tables, settings, **vars(account), other_studies=other_studies)
 
 
 def _keep_what_is_fed(network: Feeders, account: Account) -> None:

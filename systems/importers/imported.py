@@ -33,6 +33,7 @@ class Imported:
         assumed: Sentences on what the file did not say, and took a typical value.
         left_out: Sentences on what the file holds and the study does not.
         warnings: Sentences on what may make the figures wrong, each with its cure.
+        other_studies: By file name, the text of each study that rests on this one, such as `maintenance.toml`.
     """
 
     source: str
@@ -43,6 +44,7 @@ class Imported:
     assumed: list[str]
     left_out: list[str]
     warnings: list[str]
+    other_studies: dict[str, str] = field(default_factory=dict, repr=False)
 
     def __str__(self) -> str:
         """What was read, assumed and left out."""
@@ -61,7 +63,7 @@ class Imported:
         return f'{comment}\n\nformat = 1\ntitle = {title}\nquestion = "{self.question}"\n\n{self.settings}'
 
     def write(self, folder: str | Path, *, force: bool = False) -> Path:
-        """Write `study.toml` and the tables as CSV files, all or none.
+        """Write `study.toml`, the other studies and the tables as CSV files, all or none.
 
         Args:
             folder: Where to write. It is made if it is missing.
@@ -76,7 +78,7 @@ class Imported:
         folder = Path(folder)
         files = {f"{name}.csv": table for name, table in self.tables.items()}
         if not force:
-            for name in (STUDY, *files):
+            for name in (STUDY, *self.other_studies, *files):
                 if os.path.lexists(folder / name):
                     cure = "Choose another folder, or replace it with --force."
                     raise InputError(Fault(f"is already there. {cure}", shown(folder / name)))
@@ -85,7 +87,8 @@ class Imported:
             with replacing(folder, last=STUDY) as draft:
                 for name, table in files.items():
                     write_csv(table, draft / name)
-                (draft / STUDY).write_text(self.study, encoding="utf-8")
+                for name, text in {**self.other_studies, STUDY: self.study}.items():
+                    (draft / name).write_text(text, encoding="utf-8")
         except BaseException:
             for path in new_folders:
                 with suppress(OSError):

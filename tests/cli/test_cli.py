@@ -66,7 +66,7 @@ def test_no_plan_within_the_limits_is_status_3(relplan):
         ("run spares-132 --set limits.availability=99.9", "not a percentage"),
         ("run devices-rbts2 --set limits.asai=99.98", "not a percentage"),
         ("run adequacy-rbts --set limits.lolp=5", "not a percentage"),
-        ("run maintenance-30 --set limits.dec=3", "Choose from total_cost"),
+        ("run maintenance-30 --set limits.dec=3", "needs a network"),
         ("run maintenance-30 --set limits.fec=[1,1]", "limits.fec"),
         ("new spares folder", "Did you mean"),
     ],

@@ -141,3 +141,42 @@ def test_the_report_gives_the_work_and_what_the_limit_costs(tmp_path):
     assert f"The limits add {14.2591509466 - 7.274637019157:.3f} to the total cost" in page
     assert all(words in page for words in ("Year 2029, preventive: E01", "Price of FEC", "Cap on preventive"))
     assert len(pd.read_csv(tmp_path / "work_list.csv")) == result.tables["years"].jobs.sum()
+
+
+@pytest.mark.parametrize(
+    ("cell", "words"),
+    [
+        (("actions", 0, "rate_multiplier", 0.15), "If you mean 15% more, write 1.15."),
+        (("actions", 1, "rate_multiplier", 80), "for 80% of last year's rate write 0.8."),
+        (("actions", 1, "rate_multiplier", 1.2), "more often than doing nothing"),
+        (("equipment", 3, "failure_rate", 25), "for one failure in 25 years write 0.04."),
+        (("actions", 0, "cost_per_km", 5), "actions.cost_per_km has no effect"),
+    ],
+)
+def test_what_is_probably_not_meant_gets_one_warning(cell, words):
+    system = utility(30, years=3)
+    assert not study_of(system).problem.warnings
+    table, row, column, value = cell
+    system[table].loc[row, column] = value
+    (warning,) = study_of(system).problem.warnings
+    assert words in warning
+
+
+def test_a_change_given_as_a_multiplier_is_refused_with_the_factor():
+    assert "For 20% fewer failures write 0.8." in str(spoiled(("actions", 1, "rate_multiplier", -0.2)))
+    assert "For 115% write 1.15." in str(spoiled(("actions", 0, "rate_multiplier", 115)))
+
+
+def test_the_scales_on_a_tree():
+    study = Study.load("maintenance-30", {"plan.E04": ["preventive"] * 3})
+    plain = study.evaluate()
+    scaled = study.with_settings({"system.failure_scale": 2, "costs.interruption_scale": 3}).evaluate()
+    for name, factor in {"saifi": 2, "corrective_cost": 2, "preventive_cost": 1}.items():
+        assert scaled.metrics[name] == pytest.approx(factor * plain.metrics[name])
+    assert "costs.interruption_scale has no effect" in scaled.warnings[0]
+
+
+def test_the_work_list_carries_the_users_own_columns():
+    system = utility(5, years=2)
+    system["equipment"]["address"] = list("abcde")
+    assert study_of(system).evaluate({"E3": ["none", "light"]}).tables["work_list"].address.tolist() == ["d"]

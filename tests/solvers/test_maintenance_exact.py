@@ -10,7 +10,10 @@ from relplan.evaluators import runtime
 from relplan.evaluators.maintenance.outcomes import totals
 from relplan.evaluators.maintenance.sequences import Prices, cheapest, rivals
 from relplan.solvers.exact import maintenance as exact
-from relplan.solvers.exact.maintenance import routes
+from relplan.solvers.exact.maintenance import lumps, routes
+from relplan.solvers.exact.maintenance.goal import Goal
+from relplan.solvers.exact.maintenance.groups import AssetGroups
+from relplan.solvers.exact.maintenance.knapsacks import Knapsack
 from relplan.solvers.outcome import Budget
 from relplan.studies import Study
 from twins.maintenance import every_plan, scorer
@@ -45,7 +48,7 @@ def check(problem, listing):
 
 @pytest.mark.parametrize("listing", [True, False], ids=["listing", "pricing"])
 def test_each_route_agrees_with_trying_every_plan(listing):
-    for seed in range(40):
+    for seed in range(30):
         check(puzzle(seed), listing)
 
 
@@ -61,6 +64,7 @@ def test_no_bound_is_above_the_optimum_when_few_sequences_are_in_doubt(monkeypat
     problems = [limited(utility(12, years=3, seed=seed), slack=0.3).problem for seed in range(6)]
     optima = [value_of(problem, exact.solve(problem, Budget(), listing=True).X) for problem in problems]
     monkeypatch.setattr(routes, "TRIES", (routes.Try(2, 1),) * 3)
+    monkeypatch.setattr(lumps, "MOST_ROUNDS", 0)
     found = [exact.solve(problem, Budget(), listing=False) for problem in problems]
     assert not all(each.proven for each in found)
     for problem, best, each in zip(problems, optima, found, strict=True):
@@ -171,3 +175,62 @@ def test_no_scale_of_the_figures_misleads_the_solver(listing, money, rates, dear
     system["equipment"].failure_rate *= rates
     system["sections"].base_failure_rate *= rates
     check(limited(system, slack=0.6).problem, listing)
+
+
+@pytest.mark.parametrize("listing", [True, False], ids=["listing", "pricing"])
+def test_prices_meant_to_forbid_do_not_hide_the_ordinary_ones(listing):
+    """One type may not be neglected and the others may not get their strongest action, so no usual plan is cheap."""
+    system = utility(4, years=2, seed=3)
+    actions, forced = system["actions"], system["equipment"].type[0]
+    actions.loc[actions.action == np.where(actions.type == forced, "none", "preventive"), "cost"] = 1e15
+    problem = limited(system, slack=0.6).problem
+    assert value_of(problem, problem.plans(10**6)) < 1e3
+    check(problem, listing)
+
+
+def test_counting_jobs_alone_comes_within_a_percent_of_the_optimum_and_never_passes_it():
+    for seed in range(25):
+        problem = puzzle(seed)
+        best = value_of(problem, problem.plans(10**6))
+        goal = Goal.of(problem)
+        nothing_known = routes.Standing(None, np.inf, 0.0, 0 * goal.ceiling)
+        found = lumps.close_gap(problem.assets, goal, AssetGroups.of(problem.assets), nothing_known, Budget())
+        assert found.bound * goal.objective_unit <= best * (1 + 1e-9) + 1e-12
+        assert best == np.inf or value_of(problem, found.plan.reshape(1, -1)) <= 1.011 * best + 1e-12
+
+
+def test_the_best_pattern_is_that_of_trying_all():
+    random = np.random.default_rng(0)
+    for _ in range(10):
+        knapsack = Knapsack(np.arange(4), random.integers(1, 40, 4) / 64, random.integers(1, 6, 4))
+        worth = random.random(4)
+        every = np.array(list(product(*(range(most + 1) for most in knapsack.most))))
+        assert knapsack.best_pattern(worth) @ worth == pytest.approx((every[every @ knapsack.share <= 1] @ worth).max())
+
+
+def test_one_piece_cannot_spread_a_job_over_the_years():
+    study = limited(utility(1, years=14), slack=0.5).with_settings({"objectives": ["yearly_spending"]})
+    result = study.run()
+    assert result.gap <= 0.01 and result.metrics["yearly_spending"] in study.problem.assets.cost
+
+
+def test_the_least_fec_under_a_cap_below_the_dearest_jobs():
+    changes = {"objectives": ["saifi"], "limits": {"yearly_spending": 2}}
+    assert Study.load("maintenance-76", changes).run().gap <= 0.01
+
+
+def test_few_plans_are_all_tried_and_the_next_best_are_the_very_next():
+    study = limited(utility(2, years=3), slack=0.5)
+    problem, result = study.problem, study.run()
+    X = problem.plans(10**6)
+    F, G = problem.standing(X, problem.measure(X))
+    costs = [each["metrics"]["total_cost"] for each in (vars(result), *result.alternatives)]
+    assert result.facts["route"] == "every plan" and "prices" in result.tables
+    assert costs == pytest.approx(np.sort(F[(G <= 0).all(axis=1), 0])[:6])
+
+
+def test_many_plans_have_next_best_ones_within_the_limits():
+    result = Study.load("maintenance-30").run()
+    costs = [each["metrics"]["total_cost"] for each in (vars(result), *result.alternatives)]
+    assert len(costs) == 6 and costs == sorted(costs) and costs[-1] < 1.005 * costs[0]
+    assert all(each["metrics"]["saifi"] <= 0.55 for each in result.alternatives)

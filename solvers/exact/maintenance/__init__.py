@@ -7,7 +7,7 @@
 | `routes` | the ways to a proof |
 | `pricing` | prices on the limits, and the bound that they give |
 | `choice` | the MILP over sequences of actions |
-| `lumps` | the MILP that counts jobs, for where a few dear ones weaken that bound |
+| `lumps`, `arcs`, `knapsacks` | the MILP that counts jobs, for where a few dear ones weaken that bound |
 | `next_best` | other good plans, near the best |
 """
 

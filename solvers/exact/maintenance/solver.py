@@ -99,7 +99,7 @@ def _by_milp(
     from .next_best import next_best
 
     goal, standing, listed = _at_its_own_scale(problem, groups, budget, listing)
-    standing = close_gap(problem, goal, groups, _repaired(problem, goal, standing), budget)
+    standing = close_gap(problem.assets, goal, groups, _repaired(problem, goal, standing), budget)
     plans = [standing.plan] if standing.value < np.inf else []
     if plans and len(groups.group_of_piece) <= MOST_PIECES_FOR_NEXT_BEST and not budget.interrupted:
         plans = next_best(goal, problem.assets, groups, plans[0], standing.prices, budget.plans)

@@ -92,7 +92,7 @@ def doubts_of_coverage(coverage: Coverage, catalog: Catalog, tables: Mapping[str
 
     is_priced_by_length = catalog.cost_per_km.any(axis=1)
     lacks_length = is_priced_by_length[pieces.kind[links.piece]] & np.isnan(sites.length_km[links.site])
-    if len(sections := np.unique(links.site[lacks_length])):
+    if len(sections := np.unique(links.site[lacks_length & sites.can_fail[links.site]])):
         warnings.append(
             plural(
                 "The section {names} of the network has no length_km, so cost_per_km adds nothing for it.",
