@@ -34,6 +34,9 @@ def test_the_study_runs_as_it_is_and_owns_up_to_its_assumptions(tmp_path):
     result = Study.load(from_file(tmp_path / "a.dss").write(tmp_path / "out")).run()
     assert result.plan
     assert any("assumed values in sections (failure_rate, repair_hours)" in warning for warning in result.warnings)
+    maintenance = Study.load(tmp_path / "out/maintenance.toml").problem
+    today = result.baseline["metrics"]["saifi"]
+    assert today <= maintenance.limits["saifi"] <= 1.01 * today
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows forbids such a name")

@@ -88,3 +88,33 @@ def limited(system, slack=0.1):
     study = study_of(system)
     lowest = study.problem.measure(study.problem.assets.safest().reshape(1, -1))["saifi"].max()
     return study.with_settings({"limits.saifi": float(lowest * (1 + slack))})
+
+
+def on_network(network, years=3, **system):
+    """The `[system]` of pruning, inspection and transformer care on a devices study, with pieces made by zone."""
+    types = [
+        ("vegetation", "lines", 0.4, 300),
+        ("hardware", "lines", 0.25, 900),
+        ("transformer", "transformers", 1, 4000),
+    ]
+    actions = [
+        ("vegetation", "none", 0, 0, 1.25),
+        ("vegetation", "trim", 40, 250, 0.9),
+        ("vegetation", "clear", 90, 700, 0.6),
+        ("hardware", "none", 0, 0, 1.1),
+        ("hardware", "inspect", 60, 120, 0.85),
+        ("transformer", "none", 0, 0, 1.08),
+        ("transformer", "service", 45, 0, 0.85),
+    ]
+    return {
+        "network": network,
+        "years": years,
+        "types": pd.DataFrame(types, columns=["type", "covers", "share", "corrective_cost"]),
+        "actions": pd.DataFrame(actions, columns=["type", "action", "cost", "cost_per_km", "rate_multiplier"]),
+    } | system
+
+
+def with_lengths(network):
+    """A made-up devices study whose sections have lengths, at about 0.1 faults a year on each km."""
+    sections = [row | {"length_km": 0.05 + 10 * row["failure_rate"]} for row in network["system"]["sections"]]
+    return network | {"system": network["system"] | {"sections": sections}}

@@ -112,6 +112,9 @@ def test_the_study_gives_the_recorded_indices(gdb, tmp_path):
     archive = shutil.make_archive(tmp_path / "filing", "zip", gdb.parent)
     result = Study.load(from_file(archive).write(tmp_path / "out")).evaluate()
     assert (result.metrics["saifi"], result.metrics["saidi"]) == pytest.approx((13 / 5, 29 / 5))
+    maintained = Study.load(tmp_path / "out/maintenance.toml").run()
+    assert maintained.settings["limits"] == pytest.approx({"saifi": 13 / 5, "saidi": 29 / 5}, rel=0.01)
+    assert maintained.plan and maintained.gap < 1e-3
 
 
 @pytest.mark.parametrize(("feeder", "far_side", "customers"), [("A", "b4", 4), ("vila", "a3", 1)])
