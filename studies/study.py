@@ -36,6 +36,7 @@ from .results.record import record
 from .results.result import Interrupted, Result
 from .results.verdict import conclude, evaluation
 from .scenarios import with_scenarios
+from .suite import instances as suite
 
 MOST_JOBS = 1024
 
@@ -93,12 +94,14 @@ class Study:
         """Read a study.
 
         Args:
-            name: A TOML or JSON file, a folder with a `study.toml`, or the name of a bundled study.
+            name: A TOML or JSON file, a folder with a `study.toml`, the name of a bundled study, or `suite/NAME`.
             changes: Made before it is checked, as in `with_settings`.
 
         Raises:
             InputError: With all that is wrong in the file and its tables.
         """
+        if suite.is_in_suite(name):
+            return cls(_changed(suite.settings_of(str(name)), changes or {}), file=str(name))
         path = study_file.find(name)
         shown = str(name) if path.parent == study_file.BUNDLED else str(path)
         settings = study_file.read_document(path, by_hand=True)

@@ -183,7 +183,7 @@ class Search(Algorithm):
         self.operator_passes = Passes()
         self.operators = self.operator_passes.count(self._given_operators or operators_for(problem))
         self.operators.scored = 0
-        self.starting_plans = starting_genes(problem, self._given_start)
+        self.starting_plans = starting_genes(problem, keywords.get("start", self._given_start))
         self._ranking = self._given_ranking or self._default_ranking()
         self._batches = 0
         self._improvements_shown = 0

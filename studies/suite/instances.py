@@ -101,6 +101,16 @@ def chosen(name: str) -> dict[str, Instance]:
     return matches
 
 
+def settings_of(name: str) -> Settings:
+    """The study of the one instance that a name asks for."""
+    instances = chosen(name)
+    if len(instances) > 1:
+        cure = f"is {len(instances)} instances. Name one, such as {SUITE}/{next(iter(instances))}, or benchmark them."
+        raise InputError(Fault(cure, key="study", value=name))
+    ((title, instance),) = instances.items()
+    return instance.settings() | {"title": title}
+
+
 @cache
 def stored() -> dict[str, dict[str, Any]]:
     """By instance, its `digest` and its `optimum`: the objectives of each point, as they are reported."""
