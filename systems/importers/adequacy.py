@@ -23,8 +23,8 @@ _HOURS_IN_A_YEAR = 8760
 _BUS_STATES = 4e6
 _FEWEST_STATES = 2_000
 _MOST_STATES = 1_000_000
-_MOST_HOURS = 25_000_000
-_HOURS_FOR_A_STATE = 400  # storage is followed hour by hour, and most hours cost next to nothing
+_MOST_PASSES = 3_000
+_STATES_FOR_A_PASS = 20  # with storage, a sample is a whole pass through the curves
 
 _STEADY_LOAD = """\
 # Load stays at the file's figure all year, which overstates the risk if that is the peak. For a typical year:
@@ -222,7 +222,7 @@ def _settings(grid: Grid) -> str:
         steady_load=_STEADY_LOAD if grid.load_curves.empty and grid.capacity_curves.empty else "",
         price=typical.INTERRUPTION_PER_MWH,
         precision=0.02 if grid.load_curves.empty else 0.01,  # the file's own hours deserve more than a guess does
-        samples=min(states * _HOURS_FOR_A_STATE, _MOST_HOURS) if len(grid.storage) else states,
+        samples=min(states // _STATES_FOR_A_PASS, _MOST_PASSES) if len(grid.storage) else states,
     )
 
 
