@@ -10,6 +10,7 @@ from .languages import currency_code, language_code
 
 HOURS_PER_YEAR = 8760
 LONGEST_HORIZON = 100  # years
+LARGEST_YEAR_SPREAD = 5
 LARGEST_SCALE = 1_000_000
 
 
@@ -31,6 +32,12 @@ def _scale(value: float) -> float:
     return value
 
 
+def _year_spread(value: float) -> float:
+    if not 0 <= value <= LARGEST_YEAR_SPREAD:
+        raise ValueError(f"must be a standard deviation from 0 to {LARGEST_YEAR_SPREAD}. For 30% of the mean write 0.3")
+    return value
+
+
 # The kinds of value that a key can hold. TOML's `true` is no number, and products of two values must stay finite.
 Number = Annotated[float, BeforeValidator(_not_a_truth_value), Field(ge=-1e30, le=1e30)]
 Whole = Annotated[int, BeforeValidator(_not_a_truth_value), Field(ge=-(10**15), le=10**15)]
@@ -40,6 +47,7 @@ Count = Annotated[int, Field(ge=0, le=10**15), BeforeValidator(_not_a_truth_valu
 PositiveCount = Annotated[int, Field(ge=1, le=10**15), BeforeValidator(_not_a_truth_value)]
 Fraction = Annotated[Amount, AfterValidator(_fraction)]
 Scale = Annotated[Number, AfterValidator(_scale)]
+YearSpread = Annotated[Number, AfterValidator(_year_spread)]
 Horizon = Annotated[int, Field(ge=1, le=LONGEST_HORIZON), BeforeValidator(_not_a_truth_value)]
 LanguageCode = Annotated[str, AfterValidator(language_code)]
 CurrencyCode = Annotated[str, AfterValidator(currency_code)]

@@ -10,8 +10,9 @@ from ...evaluators.runtime import overdue
 from ...problems.base import GENE
 from ...problems.devices import DevicesProblem
 from ...problems.devices.candidates import NO_VALUE
-from ...problems.devices.linear import LinearRows, Weights, limit_rows, metric_rows
+from ...problems.devices.linear import LinearRows, Weights, limit_rows, limited_index_rows, metric_rows
 from ...problems.devices.plans import tie_items
+from ...problems.years import BREACH_CHANCE
 from .placement import PRICE_NOISE, Placement
 from .prices import LimitPrices
 
@@ -60,6 +61,8 @@ class Construction:
         return np.array(plans)
 
     def _rows(self, name: str) -> LinearRows:
+        if name == BREACH_CHANCE.name:
+            return limited_index_rows(self.problem)
         rows = metric_rows(self.problem, STAND_INS.get(name, name))
         assert rows is not None
         return rows
@@ -97,7 +100,10 @@ class Construction:
         passed = []
         for name in problem.limits:
             rows = limit_rows(problem, name)
-            if rows is not None and rows.cells.nnz:  # by feeder or by area
+            if name == BREACH_CHANCE.name:  # a row for each index, whose mean is pressed down until its chance is met
+                chances = problem.year_risk.breaches(self.reduced).chances(plan[None])[0]
+                passed.append(problem.overshoot(name, chances) > 0)
+            elif rows is not None and rows.cells.nnz:  # by feeder or by area
                 scores = score(self.reduced, plan[None], (), rows.consumer_terms)
                 passed.append(rows.values(scores.totals.sum(axis=1), scores.by_cell)[0] > 0)
             else:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ...evaluators.devices import ReducedNetwork
+from ...evaluators.devices.fault_sizes import WHOLE_NETWORK
 from ...evaluators.devices.severity import CAPITAL, COLUMNS, COST, ENERGY, HOURS, INTERRUPTIONS, MOMENTARY
 from ...systems.settings import HOURS_PER_YEAR
 from .problem import DevicesProblem
@@ -51,7 +52,7 @@ class LinearRows(NamedTuple):
 
 
 def metric_rows(problem: DevicesProblem, name: str) -> LinearRows | None:
-    """A metric's rows. None for CAIDI, which is a ratio, and for the worst FIC and DIC, which have one a customer."""
+    """A metric's rows. None for CAIDI and `breach_chance`, and for the worst FIC and DIC, which have one a customer."""
     reduced = problem.reduced
     network = reduced.network
     if name in WORST_FEEDER:
@@ -84,13 +85,31 @@ def metric_rows(problem: DevicesProblem, name: str) -> LinearRows | None:
 
 
 def limit_rows(problem: DevicesProblem, name: str) -> LinearRows | None:
-    """Rows that are all 0 or less just where a limit is met. None for the worst FIC and DIC."""
+    """Rows that are all 0 or less just where a limit is met. None for `breach_chance` and the worst FIC and DIC."""
     bound = problem.declared[name].sign * np.asarray(problem.limits[name]).item()
     if name == "caidi":  # hours / interruptions ≤ bound
         per_customer = 1 / problem.network.loads.customers.sum()
         return _system_row(problem.reduced, {HOURS: per_customer, INTERRUPTIONS: -bound * per_customer})
     rows = metric_rows(problem, name)
     return rows and rows._replace(constant=rows.constant - bound)
+
+
+def limited_index_rows(problem: DevicesProblem) -> LinearRows:
+    """The mean of each index that `breach_chance` is about, over its limit, in the order of `year_risk.indices`."""
+    reduced = problem.reduced
+    risk = problem.year_risk
+    indices = risk.indices
+    divisors = indices.customers * np.where(risk.limits > 0, risk.limits, 1)
+    of_network = indices.area == WHOLE_NETWORK
+    parts = [
+        _system_row(reduced, {term: 1 / divisor})
+        for term, divisor in zip(indices.term[of_network], divisors[of_network], strict=True)
+    ]
+    if not of_network.all():
+        by_area = np.full(reduced.other_area_totals.shape, np.inf)
+        by_area[indices.area[~of_network], indices.term[~of_network]] = divisors[~of_network]
+        parts.append(_group_rows(reduced.area_of_cell, by_area, reduced.other_area_totals))
+    return LinearRows.stacked(parts)
 
 
 def _system_row(reduced: ReducedNetwork, weight_by_column: dict[int, float]) -> LinearRows:

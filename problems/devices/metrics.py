@@ -1,6 +1,7 @@
 """The figures of a plan of devices, and the columns of its tables."""
 
 from ..metrics import MONEY, MONEY_A_YEAR, Metric, ResultColumn
+from ..years import BREACH_CHANCE, YEAR_COLUMNS
 
 METRICS = (
     Metric("total_cost", MONEY_A_YEAR, "Investment cost plus interruption cost."),
@@ -19,6 +20,7 @@ METRICS = (
     Metric("worst_fic", "1/year", "The most interruptions of any customer.", "Worst FIC"),
     Metric("worst_dic", "h/year", "The most time out of any customer.", "Worst DIC"),
     Metric("worst_area_ratio", "", "The highest of index / limit in the `areas` table.", "Worst area, to its limit"),
+    BREACH_CHANCE,
 )
 
 RESULT_COLUMNS = (
@@ -82,4 +84,5 @@ RESULT_COLUMNS = (
     ResultColumn("sections", "Sections", "count"),
     ResultColumn("ties", "Ties", "count"),
     ResultColumn("length_km", "Length", "quantity", "km"),
+    *YEAR_COLUMNS,
 )

@@ -14,6 +14,7 @@ from ...systems.errors import Fault, InputError, refuse
 from ...systems.tables import Rows
 from ..base import GENE, Assessment, Measures, Plan, PlanningProblem, violation
 from ..spec import Spec
+from ..years import BREACH_CHANCE, check_breach_chance
 from .candidates import NO_VALUE, CandidateLocations, read_candidates
 from .crew import add_places, plan_list, read_plan_list
 from .currency import damage_in_use, in_currency
@@ -24,6 +25,7 @@ from .plans import Additions, read_additions
 from .prices import Prices
 from .rollout import add_rollout
 from .settings import Costs, Options
+from .years import YearRisk
 
 TRIED_PAST_A_CAP = 3_000_000  # genes in all the plans that are scored to see whether a cap binds
 SHOWN_PAST_A_CAP = 2
@@ -36,6 +38,7 @@ class DevicesProblem(PlanningProblem):
         network: As it stands before the plan: calibrated, scaled, and without what `system.remove` takes out.
         candidates: What the genes mean.
         caps: For each item of `options.max`, how the genes buy it, and its cap.
+        year_risk: The limits that `breach_chance` is about. They are the study's own, also in a restated copy.
     """
 
     question = "devices"
@@ -75,8 +78,13 @@ class DevicesProblem(PlanningProblem):
         }
         if self.network.areas.limited and "worst_area_ratio" not in spec.limits:
             spec = replace(spec, limits={**spec.limits, "worst_area_ratio": 1.0})
+        self.year_risk = YearRisk(self.network, spec.limits)
         super().__init__(spec, self.candidates.highest, self.candidates.lowest)
         self.warnings += [*warnings, *idle_options(self.network, spec.options, self.candidates, planned)]
+
+    def _state(self, spec: Spec) -> None:
+        check_breach_chance(spec, has_limits=self.year_risk.has_limits)
+        super()._state(spec)
 
     @cached_property
     def reduced(self) -> ReducedNetwork:
@@ -127,7 +135,10 @@ class DevicesProblem(PlanningProblem):
         return self.candidates.additions(self.network, self._one_plan(x)).written(self.network)
 
     def measure(self, X: np.ndarray) -> Measures:
-        return self._measures(self.reduced, X, self.needed)
+        measures = self._measures(self.reduced, X, self.needed)
+        if BREACH_CHANCE.name in self.needed:
+            measures[BREACH_CHANCE.name] = self.year_risk.breaches(self.reduced).chances(X).max(axis=1)
+        return measures
 
     def excess(self, X: np.ndarray) -> np.ndarray:
         X = self.genes(X)
@@ -141,11 +152,16 @@ class DevicesProblem(PlanningProblem):
         candidates, x = CandidateLocations.of_plan(self.network, added)
         reduced = reduce_network(self.network, self.prices.choices(candidates))
         measures = self._measures(reduced, np.array([0 * x, x]), self.declared)
-        before = {name: float(measures[name][0]) for name in self.declared}
-        after = {name: float(measures[name][1]) for name in self.declared}
-        assessment = Assessment(added.written(self.network), after)
+        before = {name: float(values[0]) for name, values in measures.items()}
+        after = {name: float(values[1]) for name, values in measures.items()}
+        year = self.year_risk.year(reduced, x)
+        after[BREACH_CHANCE.name] = year.breach_chance
+        assessment = Assessment(added.written(self.network), {name: after[name] for name in self.declared})
         if detail:
+            year_before = self.year_risk.year(reduced, 0 * x) if x.any() else year
+            before[BREACH_CHANCE.name] = year_before.breach_chance
             PlanDetails(reduced, candidates, self.prices).add_to(assessment, before)
+            assessment.tables |= year.tables(year_before)
             add_rollout(assessment, reduced, x, self.spec)
             add_places(assessment.tables, self.network, self.spec.tables)
             assessment.tables["damage_in_use"] = damage_in_use(self.network, self.spec)
@@ -191,7 +207,7 @@ class DevicesProblem(PlanningProblem):
         faults += self.prices.lacking(CandidateLocations.of_plan(self.network, added)[0], "the plan buys")
         return added
 
-    def _measures(self, reduced: ReducedNetwork, X: np.ndarray, names: Collection[str]) -> Measures:
+    def _measures(self, reduced: ReducedNetwork, X: np.ndarray, names: Collection[str]) -> dict[str, np.ndarray]:
         wanted = [name for name in INDICES if name in names]
         if "total_cost" in names:
             wanted.append("interruption_cost")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BeforeValidator, field_validator
 
-from ...settings import Amount, Settings, SystemSettings
+from ...settings import Amount, Settings, SystemSettings, YearSpread
 
 NEVER = 1e30  # hours: longer than any repair
 MINUTE = 1 / 60  # hours
@@ -70,6 +70,8 @@ class NetworkSettings(SystemSettings):
     """Time until a crew closes a device that a temporary fault opened."""
     momentary_minutes: Amount = 0.0
     """A shorter interruption is momentary, and counts in MAIFI: 3 under PRODIST, 5 under IEEE 1366."""
+    year_spread: YearSpread = 0.0
+    """Weather: the standard deviation of one factor, of mean 1, on all of a year's failure rates."""
     remove: tuple[str, ...] = ()
     """Kinds of device, or `"tie"`, to take out before planning. Removed ties become candidates."""
     load_levels: tuple[tuple[Amount, Amount], ...] = ((1.0, 1.0),)
