@@ -30,7 +30,7 @@ from .kernels import inlined, lean_kernel
 TOLERANCE = 0.004  # on what the blur could move at worst; for a smooth sum it moves far less
 COARSEST = 512  # points of a grid
 FINEST = 1 << 18
-CURVE_POINTS = 1 << 14
+CURVE_POINTS = 1 << 13
 POINTS_AT_ONCE = 1 << 15  # of all the grids in one transform, so that they stay in the processor's cache
 LIMIT_AT = 0.875  # of the grid. The rest shows what lies just past the limit.
 DAMPING = 1e-5  # of what wraps around the grid. Rounding errors grow by its inverse.

@@ -1,5 +1,6 @@
 """`breach_chance` and the tables of a single year, for the questions that have a network with its protection."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ import pandas as pd
 
 from ..evaluators.years import CURVE_TAIL, Faults, chances_above, exceedance_curve
 from ..systems.errors import Fault, refuse
+from .base import Assessment
 from .metrics import Metric, ResultColumn
 from .spec import Spec
 
@@ -53,27 +55,29 @@ def check_breach_chance(spec: Spec, has_limits: bool) -> None:
 
 
 @dataclass(frozen=True, eq=False)
-class Year:
-    """One year under one plan.
+class SingleYears:
+    """What single years hold under one plan. A *row* is an index in one year, and the years come one after another.
 
     Attributes:
         indices: Those that have a limit.
-        limits: [index]. It is infinite for one that is only to be shown.
-        faults: What adds to each index.
+        limits: [year, index]. It is infinite for an index that is only to be shown.
+        faults: What adds to each row.
         weather: `system.year_spread`.
+        years: Their labels, unless all years are alike and one stands for them.
     """
 
     indices: "LimitedIndices"
     limits: np.ndarray
     faults: Faults
     weather: float
+    years: Sequence[int] = ()
 
     @cached_property
     def chances(self) -> np.ndarray:
-        """[index]: that it is above its limit."""
+        """[row]: that the index is above its limit."""
         if not np.isfinite(self.limits).any():
-            return np.zeros(len(self.limits))
-        return chances_above(self.faults, self.indices.rooms(self.limits), self.weather)
+            return np.zeros(self.limits.size)
+        return chances_above(self.faults, self.indices.rooms(self.limits).ravel(), self.weather)
 
     @property
     def breach_chance(self) -> float:
@@ -81,48 +85,59 @@ class Year:
 
     @property
     def means(self) -> np.ndarray:
-        """[index]."""
-        totals = np.bincount(self.faults.row, self.faults.size * self.faults.rate, len(self.indices))
-        return totals / self.indices.customers + self.indices.other_causes
+        """[row]."""
+        totals = np.bincount(self.faults.row, self.faults.size * self.faults.rate, self.limits.size)
+        return (totals.reshape(self.limits.shape) / self.indices.customers + self.indices.other_causes).ravel()
 
     @cached_property
     def curves(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """For each index: rising values, and the chance that the year is above each."""
-        indices = self.indices
+        """For each row: rising values of the index, and the chance that the year is above each."""
         order = np.argsort(self.faults.row, kind="stable")
+        starts = np.searchsorted(self.faults.row[order], np.arange(1, self.limits.size))
         curves = []
-        for index, own in enumerate(np.split(order, np.searchsorted(self.faults.row[order], range(1, len(indices))))):
+        for row, own in enumerate(np.split(order, starts)):
+            index = row % len(self.indices)
             sums, chances = exceedance_curve(self.faults.size[own], self.faults.rate[own], self.weather)
-            curves.append((sums / indices.customers[index] + indices.other_causes[index], chances))
+            curves.append((sums / self.indices.customers[index] + self.indices.other_causes[index], chances))
         return curves
 
-    @property
-    def worst_in_twenty(self) -> np.ndarray:
-        """[index]: the value that one year in twenty is above."""
-        return np.array([values[np.argmax(chances <= BAD_YEAR)] for values, chances in self.curves])
+    def quantiles(self, chance: float) -> np.ndarray:
+        """[row]: the lowest value that a year is above with at most this chance, or else the end of its curve."""
+        return np.array([values[np.count_nonzero(chances[:-1] > chance)] for values, chances in self.curves])
 
-    def tables(self, before: "Year") -> dict[str, pd.DataFrame]:
-        """`single_year`, with a row for each index, and `single_year_curves`. Neither, without an index."""
+    def add_to(self, assessment: Assessment, before: "SingleYears") -> None:
+        """Add the tables `single_year`, with every row, and `single_year_curves`, if there is any index."""
         if not len(self.indices):
-            return {}
-        has_limit = np.isfinite(self.limits)
-        names = {"area": self.indices.area_names, "limited_index": self.indices.names}
-        table = pd.DataFrame(names | {"year_limit": np.where(has_limit, self.limits, np.nan)})
-        for suffix, year in (("_before", before), ("", self)):
-            table[f"long_run_mean{suffix}"] = year.means
-            table[f"worst_in_twenty{suffix}"] = year.worst_in_twenty
-            table[f"chance_above{suffix}"] = np.where(has_limit, year.chances, np.nan)
+            return
+        year_count, index_count = self.limits.shape
+        names = {
+            "area": np.tile(self.indices.area_names, year_count),
+            "limited_index": np.tile(self.indices.names, year_count),
+        }
+        if self.years:
+            names["year"] = np.repeat(self.years, index_count)
+        has_limit = np.isfinite(self.limits).ravel()
+        table = pd.DataFrame(names | {"year_limit": np.where(has_limit, self.limits.ravel(), np.nan)})
+        for suffix, each in (("_before", before), ("", self)):
+            table[f"long_run_mean{suffix}"] = each.means
+            table[f"worst_in_twenty{suffix}"] = each.quantiles(BAD_YEAR)
+            table[f"chance_above{suffix}"] = np.where(has_limit, each.chances, np.nan)
 
+        # The indices that are likeliest to pass their limits get a curve, each for its worst year.
+        chances = self.chances.reshape(self.limits.shape)
+        drawn = np.sort(np.argsort(-chances.max(axis=0), kind="stable")[:CURVES])
         curves = []
-        for index in np.sort(np.argsort(-self.chances, kind="stable")[:CURVES]):
-            curve = {name: column[index] for name, column in names.items()} | self._curve(index, before)
-            curves.append(pd.DataFrame(curve))
-        return {"single_year": table, "single_year_curves": pd.concat(curves, ignore_index=True)}
+        for row in chances.argmax(axis=0)[drawn] * index_count + drawn:
+            curves.append(pd.DataFrame({name: column[row] for name, column in names.items()} | self._curve(row, before)))
+        assessment.tables["single_year"] = table
+        assessment.tables["single_year_curves"] = pd.concat(curves, ignore_index=True)
+        assessment.facts["year_spread"] = self.weather
 
-    def _curve(self, index: int, before: "Year") -> dict[str, np.ndarray]:
-        """Both years' chances at the same values, from 0 to where both are nearly 0."""
-        both = {"chance_above_before": before.curves[index], "chance_above": self.curves[index]}
+    def _curve(self, row: int, before: "SingleYears") -> dict[str, np.ndarray]:
+        """The chances before and after at the same values, from where both are nearly 1 to where both are nearly 0."""
+        both = {"chance_above_before": before.curves[row], "chance_above": self.curves[row]}
+        start = min(values[np.argmax(chances < 1 - CURVE_TAIL)] for values, chances in both.values())
         end = max(values[np.argmax(chances < CURVE_TAIL)] for values, chances in both.values())
-        shown = np.linspace(0, end, CURVE_ROWS if end else 1)
-        chances = {name: np.interp(shown, values, chances, left=1.0) for name, (values, chances) in both.items()}
-        return {"year_value": shown} | chances
+        shown = np.linspace(start, end, CURVE_ROWS if end > start else 1)
+        columns = {name: np.interp(shown, values, chances, left=1.0) for name, (values, chances) in both.items()}
+        return {"year_value": shown} | columns

@@ -161,7 +161,7 @@ class DevicesProblem(PlanningProblem):
             year_before = self.year_risk.year(reduced, 0 * x) if x.any() else year
             before[BREACH_CHANCE.name] = year_before.breach_chance
             PlanDetails(reduced, candidates, self.prices).add_to(assessment, before)
-            assessment.tables |= year.tables(year_before)
+            year.add_to(assessment, year_before)
             add_rollout(assessment, reduced, x, self.spec)
             add_places(assessment.tables, self.network, self.spec.tables)
             assessment.tables["damage_in_use"] = damage_in_use(self.network, self.spec)

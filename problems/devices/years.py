@@ -10,7 +10,7 @@ from ...evaluators.devices.fault_sizes import INDEX_NAMES, LimitedIndices, fault
 from ...evaluators.years import Faults
 from ...systems.descriptions.devices import Network
 from ..spec import Limits
-from ..years import Year
+from ..years import SingleYears
 
 
 class YearRisk:
@@ -43,10 +43,10 @@ class YearRisk:
             self._breaches = Breaches(reduced, self.indices, self.limits)
         return self._breaches
 
-    def year(self, reduced: ReducedNetwork, plan: np.ndarray) -> Year:
+    def year(self, reduced: ReducedNetwork, plan: np.ndarray) -> SingleYears:
         """A year under one plan."""
         faults = Faults(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
         if len(self.indices):
             sizes = fault_sizes(Outages(reduced, plan), self.indices)
             faults = Faults(sizes.row, sizes.size, sizes.rate)
-        return Year(self.indices, self.limits, faults, self.network.settings.year_spread)
+        return SingleYears(self.indices, self.limits[None], faults, self.network.settings.year_spread)

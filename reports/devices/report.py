@@ -13,13 +13,14 @@ from ...systems.messages import Message, plural, some_names
 from .. import plots
 from ..parts import Chart, Listing, Part, Report
 from ..words import capitalized, change, fixed, heading, number, percent, with_unit, word
+from ..years import single_year_details, single_year_in_brief
 from .network_map import network_map, places
 from .order_of_work import order_of_work, years_of_work
 
 NAMED = 14  # positions of one kind that a line spells out
 NAMED_FIRST = 8  # on the first screen
 AREAS_FIRST = 4  # that the first screen has room for
-HEADLINE = ("total_cost", "investment_cost", "interruption_cost", "saifi", "saidi", "maifi", "ens_mwh")
+HEADLINE = ("total_cost", "investment_cost", "interruption_cost", "saifi", "saidi", "maifi", "ens_mwh", "breach_chance")
 CURVE_STEPS = 400
 
 
@@ -45,12 +46,15 @@ def answer(result: Result) -> Iterator[Part]:
         yield from years_of_work(result)
     yield from _areas_in_brief(result)
     yield from _ties_held_back(result)
+    yield from single_year_in_brief(result, compared=bool(result.plan))
+    yield from _calibrated(result)
 
 
 def details(result: Result) -> Iterator[Part]:
     """The map, the order of work, and the network by area, feeder and load point."""
     tables = result.tables
     yield network_map(result)
+    yield from single_year_details(result, compared=bool(result.plan))
     if "areas" in tables and not _areas_come_first(result):
         yield _areas(result, Message("Areas and their limits"))
     if result.plan:
@@ -118,7 +122,7 @@ REPORT = Report(
     answer=answer,
     details=details,
     headline=HEADLINE,
-    in_answer=("capital_cost",),
+    in_answer=("capital_cost", "breach_chance"),
     before=before,
     implied_limits=implied_limits,
     money_note=money_note,
@@ -232,6 +236,18 @@ def _ties_held_back(result: Result) -> Iterator[str]:
             "{count:,} ties are held back by their capacity: {names}.",
             ties["held_back"].sum(),
             names=some_names(ties["tie"][ties["held_back"]]),
+        )
+
+
+def _calibrated(result: Result) -> Iterator[str]:
+    """Without this, one who edits the rates sees no change and no reason."""
+    if "calibration" in result.tables:
+        yield plural(
+            "The table history rescales the failure rates and repair times of 1 feeder, so only their proportions "
+            "count. To change them all, set system.failure_scale.",
+            "The table history rescales the failure rates and repair times of {count:,} feeders, so only their "
+            "proportions count. To change them all, set system.failure_scale.",
+            len(result.tables["calibration"]),
         )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...problems.base import PlanningProblem
 from ...systems.errors import InputError
+from .breaches import with_breach_chance
 from .proof import Proof
 from .scaling import merged_at_highest_scale, merged_at_mean_scale
 
@@ -19,7 +20,7 @@ def _spares() -> Proof[Any]:
 def _devices() -> Proof[Any]:
     from .devices import obstacle, quick, solve
 
-    return Proof(solve, obstacle, quick, merged=merged_at_highest_scale)
+    return with_breach_chance(Proof(solve, obstacle, quick, merged=merged_at_highest_scale))
 
 
 def _maintenance() -> Proof[Any]:
