@@ -13,7 +13,7 @@ reach only a little past the limit, however long the tail (Grübel and Hermesmei
 Distributions I: Aliasing Errors and Exponential Tilting").
 
 A size between two points is shared between them so that its mean is kept. That blurs the sum, and moves at most the
-probability that lies within the blur of the limit. The grid is refined until that is under `TOLERANCE`. Where all the
+probability that lies within the blur of the limit. The grid is refined until that is under `MOST_DOUBT`. Where all the
 sizes are multiples of one step, as whole customers are, a grid of that step has no blur.
 
 Many sums are computed at once. Each is a *row*, and its *room* is how much it may reach without passing its limit.
@@ -27,8 +27,9 @@ import numpy as np
 
 from .kernels import inlined, lean_kernel
 
-TOLERANCE = 0.004  # on what the blur could move at worst; for a smooth sum it moves far less
-COARSEST = 512  # points of a grid
+TOLERANCE = 0.005  # of a chance
+MOST_DOUBT = TOLERANCE / 2  # a year at the limit can have more faults, and so more blur, than the average one
+COARSEST = 1024  # points of a grid
 FINEST = 1 << 18
 CURVE_POINTS = 1 << 13
 POINTS_AT_ONCE = 1 << 15  # of all the grids in one transform, so that they stay in the processor's cache
@@ -38,6 +39,7 @@ NEGLIGIBLE = 1e-9  # a smaller chance is lost in those errors
 ROUNDING = 1e-10  # relative: a sum that reaches its limit but for rounding does not pass it
 TICKS = 3600  # in a unit of size: whole customers are out for whole seconds, if a sum has a common step at all
 BLUR_REACH = 4  # standard deviations of the blur, within which it can carry a sum across the limit
+WIDE_BLUR = 100  # squared steps: it takes 400 faults a year or more
 CALM = 1e-6  # a spread of the weather that changes nothing
 CURVE_TAIL = 0.002  # the chance that a year lies past the end of its curve
 
@@ -69,8 +71,13 @@ class Grids(NamedTuple):
         """[grid, point]: the chance that a year's sum is there."""
         from scipy import fft, special
 
-        damping = _damping(self.rates.shape[1])
+        points = self.rates.shape[1]
+        damping = _damping(points)
         exponent = fft.rfft(self.rates * damping) - self.total_rate[:, None]
+        if (is_wide := self.blur > WIDE_BLUR).any():
+            # The blur of so many faults is as that of a random walk with its variance, which can be taken out again.
+            z = damping[1] * np.exp(-2j * np.pi * fft.rfftfreq(points))
+            exponent[is_wide] -= self.blur[is_wide, None] * (z - 1) ** 2 / (2 * z)
         if weather > CALM:
             exponent = special.log1p(-(weather**2) * exponent) / -(weather**2)
         return fft.irfft(np.exp(exponent)) / damping
@@ -101,7 +108,7 @@ def chances_above(faults: Faults, rooms: np.ndarray, weather: float) -> np.ndarr
         for start in range(0, len(due), at_once):
             rows = due[start : start + at_once]
             chances[rows], doubts = _chances_on_grid(faults, rows, rooms, common_ticks / TICKS, points, weather)
-            finer = np.minimum(points * doubts / TOLERANCE, FINEST)
+            finer = np.minimum(points * doubts / MOST_DOUBT, FINEST)
             wanted_points[rows] = np.where(finer > points, finer, 0)
         points *= 2
     chances = chances[distinct[first_alike]]
@@ -152,13 +159,13 @@ def _damping(points: int) -> np.ndarray:
 def _describe(faults: Faults, rooms: np.ndarray, signatures: np.ndarray, common_ticks: np.ndarray) -> None:
     """Give each row two sums that only the same terms share, and the greatest common divisor of its sizes.
 
-    The divisor is of the sizes within the room, in ticks. It is -1 where there is none that a grid could use.
+    The divisor is in ticks. It is -1 where there is none that a grid could use.
     """
     for fault in range(len(faults.row)):
         row = faults.row[fault]
         share = min(faults.size[fault] / rooms[row], 2.0)
         signatures[row] += faults.rate[fault] * complex(share, math.sqrt(share + math.pi))
-        if common_ticks[row] >= 0 and share <= 1:
+        if common_ticks[row] >= 0:
             ticks = faults.size[fault] * TICKS
             is_whole = ticks < 2.0**53 and abs(ticks - np.rint(ticks)) <= ROUNDING * ticks / 10
             divisor = math.gcd(np.int64(np.rint(ticks)), common_ticks[row]) if is_whole else 0
@@ -202,7 +209,8 @@ def _read_tails(
             highest = max(highest, own[point] * math.exp(-0.5 * distance**2))
         doubts[grid] = highest * max(math.sqrt(math.pi / 2) * deviation, 1.0)
 
-        if len(own) == FINEST and doubts[grid] > TOLERANCE and limit == LIMIT_AT * FINEST:
+        is_last_grid = limit == LIMIT_AT * FINEST
+        if is_last_grid and doubts[grid] > MOST_DOUBT and blur[grid] <= WIDE_BLUR:
             # A lump that no grid parts from the limit is on it, and so keeps it. Only the smooth part just past the
             # limit counts, and that is interpolated from either side of the lump.
             to_the_left = _between(own, limit - 2 * reach, limit - reach)

@@ -128,7 +128,9 @@ class SingleYears:
         drawn = np.sort(np.argsort(-chances.max(axis=0), kind="stable")[:CURVES])
         curves = []
         for row in chances.argmax(axis=0)[drawn] * index_count + drawn:
-            curves.append(pd.DataFrame({name: column[row] for name, column in names.items()} | self._curve(row, before)))
+            curves.append(
+                pd.DataFrame({name: column[row] for name, column in names.items()} | self._curve(row, before))
+            )
         assessment.tables["single_year"] = table
         assessment.tables["single_year_curves"] = pd.concat(curves, ignore_index=True)
         assessment.facts["year_spread"] = self.weather

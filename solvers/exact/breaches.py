@@ -37,7 +37,9 @@ def on_means_alone(problem: PlanningProblem) -> PlanningProblem:
     """The problem without its limit on `breach_chance`."""
     if BREACH_CHANCE.name not in problem.limits:
         return problem
-    return problem.restated(limits={name: bound for name, bound in problem.limits.items() if name != BREACH_CHANCE.name})
+    return problem.restated(
+        limits={name: bound for name, bound in problem.limits.items() if name != BREACH_CHANCE.name}
+    )
 
 
 @dataclass(frozen=True)

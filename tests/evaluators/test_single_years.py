@@ -43,6 +43,22 @@ def test_a_city_has_so_many_faults_that_a_coarse_grid_would_blur_them(rate):
     assert chance([np.pi], [rate], np.pi * faults) == pytest.approx(stats.poisson.sf(faults, rate), abs=TOLERANCE)
 
 
+def test_a_fault_just_past_the_limit_passes_it():
+    assert chance([470, 731], [0.75, 0.95], 692) == pytest.approx(1 - np.exp(-1.7) * 1.75, abs=1e-4)
+
+
+def test_lumpy_sums_against_every_count(trials=60):
+    rng = np.random.default_rng(0)
+    counts = np.indices((22, 22, 22)).reshape(3, -1).T
+    for _ in range(trials):
+        sizes = 10 ** rng.uniform(0, rng.choice([1, 4]), 3)
+        sizes = np.where(rng.random(3) < 0.6, sizes.round(), sizes)
+        rates = 10 ** rng.uniform(-1.5, 0.7, 3)
+        room = rng.poisson(rates) @ sizes * rng.choice([1, 1, 0.998, 1.002, rng.uniform(0.5, 2)])
+        expected = stats.poisson.pmf(counts, rates).prod(axis=1)[counts @ sizes > room * (1 + 1e-12)].sum()
+        assert chance(sizes, rates, room) == pytest.approx(expected, abs=TOLERANCE)
+
+
 def test_certain_outcomes():
     assert chance([], [], 0) == 0
     assert chance([], [], -1) == 1

@@ -11,6 +11,8 @@ from relplan.solvers.exact.enumeration import PlanCount
 from relplan.studies import Study
 from relplan.systems.errors import InputError
 
+CHANCE = 0.05
+
 
 @pytest.fixture(scope="module")
 def study():
@@ -18,7 +20,7 @@ def study():
     settings = feeders(1, 13, seed=3, ties=0, main=["breaker"], lateral=["breaker"], both_ends=False)
     settings["costs"] = settings["costs"] | {"breaker": 90_000}
     settings["system"]["failure_scale"] = 5
-    return Study(settings | {"limits": {"saifi": 3.1, "breach_chance": 0.1}})
+    return Study(settings | {"limits": {"saifi": 3.1, "breach_chance": CHANCE}})
 
 
 @pytest.fixture(scope="module")
@@ -40,16 +42,16 @@ def test_few_plans_are_all_tried(study, every_plan):
     costs, chances = every_plan
     result = study.run()
     assert result.status == "optimal"
-    assert result.metrics["total_cost"] == pytest.approx(costs[chances <= 0.1].min())
-    assert result.metrics["total_cost"] > costs.min()
+    assert result.metrics["total_cost"] == pytest.approx(costs[chances <= CHANCE].min())
+    assert result.metrics["total_cost"] > 1.01 * costs.min()
 
 
 @pytest.mark.parametrize("solver", ["clonal", "es", "dfs-sa", "hybrid-ga", "ga"])
 def test_a_search_keeps_the_true_chance(study, every_plan, solver):
     costs, chances = every_plan
     result = study.with_settings({"solver.evaluations": 400}).run(solver)
-    assert result.metrics["breach_chance"] <= 0.1
-    assert result.metrics["total_cost"] <= 1.05 * costs[chances <= 0.1].min()
+    assert result.metrics["breach_chance"] <= CHANCE
+    assert result.metrics["total_cost"] <= 1.05 * costs[chances <= CHANCE].min()
 
 
 def test_a_proof_that_leaves_the_chance_out_gives_only_a_bound(study, every_plan, too_many_to_try):
@@ -57,7 +59,7 @@ def test_a_proof_that_leaves_the_chance_out_gives_only_a_bound(study, every_plan
     result = study.run("exact")
     assert result.status == "feasible"
     assert result.bound == pytest.approx(costs.min())
-    assert result.metrics["total_cost"] == pytest.approx(costs[chances <= 0.1].min())
+    assert result.metrics["total_cost"] == pytest.approx(costs[chances <= CHANCE].min())
     assert any("leaves out limits.breach_chance" in warning for warning in result.warnings)
     assert study.with_settings({"limits.breach_chance": 0.9}).run("exact").status == "optimal"
 
