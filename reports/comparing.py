@@ -1,5 +1,6 @@
 """Other plans beside the result's: the next best, and those along a front."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,7 +10,7 @@ from ..studies import Result
 from ..systems.messages import Message
 from .parts import Listing
 from .summary import describe, figure
-from .words import change, word
+from .words import change, printable, word
 
 LONG_DESCRIPTION = 60  # characters, past which a reader cannot spot how two plans differ
 MOST_CHANGES = 8
@@ -45,10 +46,15 @@ def others(result: Result, entries: list[dict[str, Any]], title: str) -> Listing
     return Listing(title, frame, caption, numeric=list(frame.columns[1:]))
 
 
+def _key(key: str) -> str:
+    """A plan's key is a fixed word, such as `remote_switch`, or a user's own id, which stays as it is."""
+    return word(key) if re.fullmatch(r"[a-z_]+", key) else printable(key)
+
+
 def _changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
     """What one plan has in place of another's, key by key."""
     changes = [
-        f"{word(key)}: {_change(_as_list(old, key), _as_list(new, key))}"
+        f"{_key(key)}: {_change(_as_list(old, key), _as_list(new, key))}"
         for key in dict.fromkeys([*old, *new])
         if _as_list(old, key) != _as_list(new, key)
     ]

@@ -41,6 +41,11 @@ class OnNetwork:
         )
         self.warnings: list[str] = [*doubts_of_coverage(self.coverage, catalog, spec.tables)]
         self.warnings += _two_currencies(spec.currency, devices.spec.currency)
+        if not len(spec.tables["equipment"]):
+            made = Message(
+                "Pieces made from the types, by zone and by transformer: {count:,}.", count=len(self.pieces.id)
+            )
+            spec.account.read.append(made)
         self._network_counts = devices.counts()
 
     def fault_factors(self, plan: np.ndarray) -> np.ndarray:

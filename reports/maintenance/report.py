@@ -18,6 +18,7 @@ NAMED = 6  # pieces that a one-line description names
 SPELLED_OUT = 80  # jobs that the answer lists
 ROUNDING = 1e-9  # relative
 INDICES = {"saifi": "FEC", "saidi": "DEC"}
+HEADLINE = ("total_cost", "preventive_cost", "corrective_cost", "saifi", "saidi", "yearly_spending", "social_cost")
 ONLY_IN_CHARTS = ("saifi_doing_nothing", "lowest_saifi", "saidi_doing_nothing", "lowest_saidi")
 NOT_IN_THE_ANSWER = ("yearly_interruption_cost", "worst_area_ratio_limit", "worst_area_ratio_price")
 
@@ -80,7 +81,7 @@ def _money_note(result: Result) -> str:
     return Message("They are present values, at {interest:.4g}% a year.", interest=100 * interest) if interest else ""
 
 
-REPORT = Report(describe, answer, details, money_note=_money_note, places=places)
+REPORT = Report(describe, answer, details, headline=HEADLINE, money_note=_money_note, places=places)
 
 
 def _jobs(count: int) -> Message:

@@ -1,4 +1,4 @@
-"""A tighter bound, and better plans, where a few dear jobs take much of a year's money.
+"""A tighter bound, and better plans, where a few dear jobs take much of a year's money or of a limit.
 
 The linear relaxation spreads such a job over the years in fractions. Each round here asks whether any plan reaches a
 *target* just below the best one known. That bars every action that is too dear for it, and fixes each year's budget.
@@ -24,15 +24,19 @@ from ...outcome import Budget
 from ..column_generation import SIZE
 from .arcs import Arcs, arc_count
 from .choice import OPTIONS, Effort, add_goal
-from .goal import Goal
+from .goal import NO_YEAR, Goal
 from .groups import AssetGroups, Columns
 from .knapsacks import STEPS, Knapsack, pattern_cuts
 from .pricing import Pricing, price_limits
 from .routes import PROVEN, Standing
 
-WIDE_GAP = 0.01  # a narrower one is left as it is
-TARGET_GAP = 0.0095
-BISECTED_GAP = 0.03
+GAP_OF_A_COST = 0.001  # a narrower one is left as it is
+GAP_OF_A_WORST_YEAR = 0.01
+# As shares of that gap:
+TARGET_GAP = 0.95
+MILP_GAP = 0.4
+PLAN_GAP = 0.1
+BISECTED_GAP = 0.03  # a narrower one is not halved
 MOST_ROUNDS = 16
 MOST_ARCS = 2_000_000  # that are priced
 MOST_FLOWS = 20_000  # in a MILP
@@ -40,23 +44,24 @@ MOST_PRICES = 100  # in a knapsack: the dearest
 NODES = 1_000
 NODES_WITH_TIME = 200_000  # for those who give `solver.seconds`
 NODES_FOR_A_PLAN = 300
-MILP_GAP = 0.004
 
 
 def close_gap(assets: Assets, goal: Goal, groups: AssetGroups, standing: Standing, budget: Budget) -> Standing:
     """How the proof stands once its gap is narrow, or once a target just below the best plan is left undecided."""
     # Each target for the least spending is another budget, and so another problem. They are found by bisection.
     bisects = goal.metric[0] == "yearly_spending"
+    gap = GAP_OF_A_COST if goal.year[0] == NO_YEAR else GAP_OF_A_WORST_YEAR
+    effort = Effort(budget, NODES_WITH_TIME if budget.seconds else NODES, MILP_GAP * gap)
     undecided = 0.0
     try:
         for _ in range(MOST_ROUNDS):
-            target = standing.value * (1 - TARGET_GAP)
-            if standing.within(WIDE_GAP) or undecided >= target or budget.over():
+            target = standing.value * (1 - TARGET_GAP * gap)
+            if standing.within(gap) or undecided >= target or budget.over():
                 break
             if bisects and standing.value * (1 - BISECTED_GAP) > (floor := max(standing.bound, undecided)):
                 target = (floor + standing.value) / 2
             answer = _least_spending if bisects and target < np.inf else _search
-            plan, bound = answer(goal.below(target), groups, target, budget)
+            plan, bound = answer(goal.below(target), groups, target, effort)
             value = np.inf if plan is None else goal.value(goal.rows(outcomes(assets, plan[None])[0]))
             standing = standing._replace(bound=max(standing.bound, min(bound, target)))
             if value < standing.value:
@@ -73,23 +78,23 @@ class _Answer(NamedTuple):
     bound: float  # on the plans that reach the target
 
 
-def _least_spending(goal: Goal, groups: AssetGroups, target: float, budget: Budget) -> _Answer:
+def _least_spending(goal: Goal, groups: AssetGroups, target: float, effort: Effort) -> _Answer:
     """Whether the limits can be met on a yearly budget of `target`.
 
     The search is for the plan that comes furthest within them, since spending alone tells no two plans apart.
     """
     is_aimed_at = ~goal.is_objective & (goal.metric != "yearly_spending") & (goal.ceiling > 0)
     if not is_aimed_at.any():
-        return _search(goal, groups, target, budget)
+        return _search(goal, groups, target, effort)
     ceiling = np.where(goal.is_objective, target, np.where(is_aimed_at, 0, goal.ceiling))
     turned = goal._replace(ceiling=ceiling, is_objective=is_aimed_at)
     met_at = goal.ceiling[is_aimed_at].max()  # they are all scaled alike
-    plan, bound = _search(turned, groups, met_at, budget)
+    plan, bound = _search(turned, groups, met_at, effort)
     return _Answer(plan, np.inf if bound > met_at * (1 + PROVEN) else 0.0)
 
 
-def _search(goal: Goal, groups: AssetGroups, target: float, budget: Budget) -> _Answer:
-    pricing = price_limits(goal, groups, budget)
+def _search(goal: Goal, groups: AssetGroups, target: float, effort: Effort) -> _Answer:
+    pricing = price_limits(goal, groups, effort.budget)
     if pricing.bound > target or pricing.bound == np.inf or arc_count(groups.assets) > MOST_ARCS:
         return _Answer(None, pricing.bound)
     effects = _Effects.of(goal, groups)
@@ -98,11 +103,11 @@ def _search(goal: Goal, groups: AssetGroups, target: float, budget: Budget) -> _
         return _Answer(None, pricing.bound)
 
     program = _CountingProgram(goal, groups, effects, arcs)
-    program.add_cuts(target if target < np.inf else max(2 * pricing.bound, SIZE), budget)
+    program.add_cuts(target if target < np.inf else max(2 * pricing.bound, SIZE), effort.budget)
     program.model.worst.setub(target if target < np.inf else None)
-    solution = Effort(budget, NODES_WITH_TIME if budget.seconds else NODES, MILP_GAP).solve(program.model, OPTIONS)
+    solution = effort.solve(program.model, OPTIONS)
     bound = max(pricing.bound, min(solution.bound, pricing.bound + least_left_out))
-    return _Answer(program.whole_plan(budget) if solution.found else None, bound)
+    return _Answer(program.whole_plan(effort) if solution.found else None, bound)
 
 
 class _Effects(NamedTuple):
@@ -183,7 +188,7 @@ class _CountingProgram:
                 self.model.cuts.add(pyo.quicksum(worth * self.jobs[kind] for worth, kind in terms) <= 1 + PROVEN)
         self.model.jobs.domain = pyo.Integers
 
-    def whole_plan(self, budget: Budget) -> np.ndarray | None:
+    def whole_plan(self, effort: Effort) -> np.ndarray | None:
         """The best plan that is found with no more jobs than the last solution has."""
         for jobs in self.jobs:
             jobs.setub(jobs.value)
@@ -192,7 +197,11 @@ class _CountingProgram:
             flow.value = None
         self.model.flow.domain = pyo.Integers
         self.model.worst.setub(None)
-        if not Effort(budget, NODES_FOR_A_PLAN, MILP_GAP / 4).solve(self.model, OPTIONS).found:
+        if (
+            not Effort(effort.budget, NODES_FOR_A_PLAN, effort.gap * PLAN_GAP / MILP_GAP)
+            .solve(self.model, OPTIONS)
+            .found
+        ):
             return None
         flow = np.array([variable.value for variable in self.flow], dtype=np.int64)
         return self.groups.dealt(self.groups.assets.idle(), *self.arcs.paths(flow))
