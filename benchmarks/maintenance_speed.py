@@ -89,9 +89,7 @@ def city() -> Iterator[Row]:
 def worst_years() -> Iterator[Row]:
     least_spending = {"objectives": ["yearly_spending"]}
     cases = {
-        "The least yearly spending on one piece over 14 years": limited(utility(1, 14), 0.5).with_settings(
-            least_spending
-        ),
+        "The least yearly spending, one piece, 14 years": limited(utility(1, 14), 0.5).with_settings(least_spending),
         "The same on 180 pieces over five years": limited(utility(180), 3.2).with_settings(least_spending),
         "The least FEC of 180 pieces under a tight yearly cap": study_of(
             utility(180), objectives=["saifi"], limits={"yearly_spending": 2}
@@ -110,9 +108,7 @@ def searches() -> Iterator[Row]:
         gaps.append([hurried.run(name, jobs=1).metrics["total_cost"] / optimum - 1 for name in ("dfs-sa", "ga")])
     ours, theirs = map(max, zip(*gaps, strict=True))
     behind = sum(own > other + 1e-9 for own, other in gaps)
-    work = (
-        f"`dfs-sa` beside pymoo's GA with our repair, {SEARCH_SECONDS} s each, on the paper's {len(gaps)} binding cases"
-    )
+    work = f"`dfs-sa` beside pymoo's GA with our repair, {SEARCH_SECONDS} s each, on {len(gaps)} of the paper's cases"
     measured = f"at worst {ours:.3%} above the optimum, against {theirs:.2%}; behind the GA in {behind}"
     yield Row(work, measured, "0.3%, and never behind", ours <= 0.003 and not behind)
 
