@@ -47,13 +47,17 @@ def label(pieces: int, years: int, fec: float, interest: float) -> str:
 
 
 def study(pieces: int, years: int, fec: float, interest: float) -> Study:
+    """One of the paper's cases: its network of 30 or 76 pieces, the horizon, the FEC limit and the interest."""
     title = label(pieces, years, fec, interest)
     changes = {"title": title, "system.years": years, "limits.saifi": fec, "costs.interest": interest}
     return Study.load(f"maintenance-{pieces}", changes)
 
 
 def table_2() -> None:
-    names, published, ours = ["optimum", *map(", ".join, FIGURES)], {}, []
+    """Print the paper's costs beside our proven optimum and those of our two solvers."""
+    names = ["optimum", *map(", ".join, FIGURES)]
+    published = {}
+    ours = []
     for case, costs in TABLE_2.items():
         runs = study(*case).benchmark("hybrid-ga,dfs-sa", RUNS, jobs=1)
         figures = [runs.optimum, *(runs.solvers[solver][figure] for solver, figure in FIGURES)]
@@ -63,6 +67,7 @@ def table_2() -> None:
 
 
 def figure_5(folder: Path | None) -> None:
+    """Compare the solvers on the paper's three cases. With a folder, write the box plots there."""
     for part, case in FIGURE_5.items():
         print(f"\nFigure 5({part})")
         runs = study(*case).benchmark("hybrid-ga,dfs-sa,dfs-sa:paper", RUNS, jobs=1)
