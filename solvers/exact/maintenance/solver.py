@@ -197,7 +197,7 @@ def _lowest_in_areas(problem: MaintenanceProblem, outcome: np.ndarray, is_missed
         area, index, limit = problem.placement.area_limit(FIRST_AREA + place)
         misses.append(
             Message(
-                "{area} has {index} {value:.6g} against {limit:.6g} in year {year}",
+                "the area {area} has {index} {value:.6g} against {limit:.6g} in year {year}",
                 area=area,
                 index=INDEX_NAMES[index],
                 value=ratios[place, year] * limit,
@@ -205,4 +205,4 @@ def _lowest_in_areas(problem: MaintenanceProblem, outcome: np.ndarray, is_missed
                 year=str(problem.years[year]),
             )
         )
-    return Message("Even with the strongest action on every piece, the area {misses}.", misses=some_names(misses))
+    return Message("Even with the strongest action on every piece, {misses}.", misses=some_names(misses))
