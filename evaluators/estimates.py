@@ -67,10 +67,9 @@ class Tally:
             inverse = inverse_comoment(comoment[kept:, kept:])
             cross = comoment[:kept, kept:]
             slopes = cross @ inverse
-            if (mean[:kept] * (mean[:kept] - slopes @ luck) < 0).any():
-                slopes = np.zeros_like(slopes)
+            slopes[mean[:kept] * (mean[:kept] - slopes @ luck) < 0] = 0
             own = comoment[:kept, :kept]
-            residual = own - slopes @ cross.T
+            residual = own - slopes @ cross.T - cross @ slopes.T + slopes @ comoment[kept:, kept:] @ slopes.T
             np.fill_diagonal(residual, np.maximum(residual.diagonal(), LEAST_UNEXPLAINED * own.diagonal()))
             lost_freedom = (self.blocks - 1) / (self.blocks - 1 - controls)
             leverage = 1 + self.blocks * (luck @ inverse @ luck)

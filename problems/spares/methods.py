@@ -57,7 +57,7 @@ def idle_keys(spec: Spec, fleet: Fleet, method: str) -> Iterator[Message]:
         yield no_effect("system.lifetimes", Message('To fit a life to it, set system.life_years = "fit".'))
     if system.long_outage_days != type(system).model_fields["long_outage_days"].default and method not in SIMULATIONS:
         yield no_effect("system.long_outage_days", Message("Only the method simulation counts long outages."))
-    if not system.kinds and len(kinds := np.unique(rows["kind"])) > 1:
+    if not system.kinds and len(kinds := sorted(set(rows["kind"]))) > 1:
         yield Message(
             "The table transformers has the kinds {kinds}, but every spare is taken to fit every station, which may "
             "understate the risk many times. Declare them in system.kinds.",

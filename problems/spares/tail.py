@@ -22,6 +22,7 @@ from ...evaluators.spares.simulation import Outcomes, Simulator
 WORST_SHARE = 0.05
 FIRST_PILOT = 8  # blocks
 FEWEST_PERIODS = 128  # of a pilot
+MOST_PERIODS = 50_000
 PILOT_FACTOR = 50  # times the root of the periods that it prepares for
 BLOCKS_PER_TASK = 16
 LEVELS = 60  # of the cost, at which the tail is tabulated
@@ -73,7 +74,7 @@ class Pilot:
         weighted = costs * weights
         needed = (weighted.std() / weighted.mean() / precision) ** 2 if weighted.any() else 0
         periods = min(max(needed, fewest), most)
-        blocks = int(min(PILOT_FACTOR * math.sqrt(periods), periods)) // self.block_size
+        blocks = int(min(PILOT_FACTOR * math.sqrt(periods), periods, MOST_PERIODS)) // self.block_size
         if blocks > self._first_blocks:
             (more_costs,), more_weights = self._periods(owned, range(self._first_blocks, blocks))
             costs = np.concatenate([costs, more_costs])

@@ -5,12 +5,14 @@ from relplan.studies.scripts.printing import beside
 
 
 def yearly(study: Study) -> dict[str, float]:
-    """The paper gives these two for each year, and relplan over the horizon."""
-    metrics, years = study.evaluate().metrics, study.settings["system"]["years"]
+    """The metrics, with the hours and the energy for each year, as the paper gives them."""
+    metrics = study.evaluate().metrics
+    years = study.settings["system"]["years"]
     return metrics | {name: metrics[name] / years for name in ("outage_hours", "eens_mwh")}
 
 
 def validation(fleet: Study) -> None:
+    """Tables 1 to 3, which check the simulation against the Poisson and the Markov model."""
     one_year = fleet.with_settings({"system.years": 1})
     no_reorders = one_year.with_settings({"system.reorder": False})
     beside(
@@ -35,6 +37,7 @@ def validation(fleet: Study) -> None:
 
 
 def cases(fleet: Study, growing: Study) -> None:
+    """Table 5: the fleet as it is, then growing, then with one and two more spares."""
     studies = [fleet, growing, *(growing.with_settings({"plan.spare": [2020] * units}) for units in (1, 2))]
     beside(
         "Table 5: growth, and one or two more spares (hours and energy for each year)",
@@ -51,6 +54,7 @@ def cases(fleet: Study, growing: Study) -> None:
 
 
 def best_plans(growing: Study) -> None:
+    """Tables 6 and 7: the plans that the paper's search found, and the proven optimum."""
     published = {
         (2015, 2018, 2023, 2030, 2033): {"investment_cost": 1_681_730, "eens_mwh": 338.58, "total_cost": 2_258_870},
         (2015, 2018, 2025, 2031, 2032): {"investment_cost": 1_603_570, "eens_mwh": 385.31, "total_cost": 2_260_360},
@@ -62,13 +66,16 @@ def best_plans(growing: Study) -> None:
     remark = "The investments agree. The paper's energies, which it sampled to 3%, are all above what its model gives."
     beside("Tables 6 and 7: the paper's five best plans", published, ours, remark)
 
-    best, theirs = growing.run(), min(metrics["total_cost"] for metrics in ours)
+    best = growing.run()
+    theirs = min(metrics["total_cost"] for metrics in ours)
     print(f"\nThe {best.status} plan buys in {best.plan['spare']} and costs {best.metrics['total_cost']:,.0f}.")
     print(f"The best of the paper's costs {theirs:,.0f}. Its search took 4.8 hours, and this {best.run['seconds']} s.")
 
 
 def main() -> None:
-    fleet, growing = Study.load("spares-132-static"), Study.load("spares-132")
+    """Print all the tables."""
+    fleet = Study.load("spares-132-static")
+    growing = Study.load("spares-132")
     validation(fleet)
     cases(fleet, growing)
     best_plans(growing)

@@ -10,10 +10,13 @@ INDICES = ("availability", "eens_mwh", "outage_hours", "outages", "total_cost")
 
 
 def indices(*figures: float) -> dict[str, float]:
+    """A row of the paper's tables, by the names of its metrics."""
     return dict(zip(INDICES, figures, strict=True))
 
 
 def markov_against_simulation(fleet: Study) -> None:
+    """Tables 1 and 2: the availability by both methods, with up to two mobiles."""
+
     def availability(failures: dict[str, float], mobiles: int, method: str) -> float:
         study = fleet.with_settings(failures | {"system.mobiles": mobiles, "method.name": method})
         return study.evaluate().metrics["availability"]
@@ -32,6 +35,7 @@ def markov_against_simulation(fleet: Study) -> None:
 
 
 def cases(fleet: Study, grown: Study) -> None:
+    """Tables 4 to 7: each case adds one thing to the one before."""
     no_transfer = [row | {"load_transfer": False} for row in grown.settings["system"]["transformers"]]
     studies = [fleet, grown.with_settings({"system.transformers": no_transfer}), grown]
     studies += [grown.with_settings({"plan": {"mobile": [2019], "spare": spares}}) for spares in ([], [2030])]
@@ -55,11 +59,12 @@ def cases(fleet: Study, grown: Study) -> None:
             "case 5": indices(0.99524, 6758.11, 834.04, 9.10, 15_701_600),
         },
         [study.with_settings(CLASS_1).evaluate().metrics for study in studies],
-        "Both sides are sampled to 0.5% in energy, which accounts for differences of this size.",
+        "Both sides are sampled, to 0.5% in energy or better, which accounts for differences of this size.",
     )
 
 
 def how_many(grown: Study) -> None:
+    """Tables 8 to 12: what more mobiles and more spares bring."""
     beside(
         "Tables 8 and 9: class 2, by mobiles bought in 2019",
         {
@@ -100,7 +105,9 @@ def how_many(grown: Study) -> None:
 
 
 def main() -> None:
-    fleet, grown = Study.load("spares-60-static"), Study.load("spares-60")
+    """Print all the tables."""
+    fleet = Study.load("spares-60-static")
+    grown = Study.load("spares-60")
     markov_against_simulation(fleet)
     cases(fleet, grown)
     how_many(grown)

@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 from made_up.spares import COSTS, separate_kinds, settings, troubled_kinds
+from relplan.evaluators.estimates import Tally
 from relplan.reports import write_report
 from relplan.studies import InputError, Study
 
@@ -177,3 +178,16 @@ def test_a_bad_mixed_fleet_is_refused_with_the_reason(changes, words):
 def test_the_recorded_settings_are_a_study():
     result = Study.load("spares-mixed", {"method.max_samples": 256}).evaluate()
     assert np.array_equal(Study(result.settings).problem.caps, Study.load("spares-mixed").problem.caps)
+
+
+def test_control_variates_are_a_least_squares_fit():
+    rng = np.random.default_rng(0)
+    controls = rng.normal(size=(200, 2))
+    values = 5 + controls @ [2, -1] + rng.normal(size=200)
+    repeated_and_constant = [controls.sum(axis=1), np.zeros(200)]
+    tally = Tally.of(np.column_stack([values, controls, *repeated_and_constant])[None]).controlled(4)
+    design = np.column_stack([np.ones(200), controls])
+    fit, (squares,), *_ = np.linalg.lstsq(design, values, rcond=None)
+    error = math.sqrt(squares / (200 - 5) * np.linalg.inv(design.T @ design)[0, 0])
+    assert tally.mean[0, 0] == pytest.approx(fit[0])
+    assert tally.standard_errors(lambda means: {"mean": means[:, 0]})["mean"] == pytest.approx(error)
