@@ -58,7 +58,7 @@ def _listing(title: str, rows: pd.DataFrame, compared: bool, caption: str) -> Li
         figures[Message("Limit")] = [number(limit) for limit in rows["year_limit"]]
         figures[Message("Years above it")] = [_chance(chance) for chance in rows["chance_above"]]
         if compared:
-            figures[Message("Doing nothing")] = [_chance(chance) for chance in rows["chance_above_before"]]
+            figures[Message("The same, doing nothing")] = [_chance(chance) for chance in rows["chance_above_before"]]
     return Listing(title, pd.DataFrame(names | figures), caption, numeric=list(figures))
 
 

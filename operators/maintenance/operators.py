@@ -8,6 +8,8 @@ from ...evaluators.maintenance.tournament import tournament
 from ...problems.base import GENE, TOLERANCE
 from ...problems.maintenance import MaintenanceProblem
 from ...problems.maintenance.metrics import COST_ROWS
+from ...problems.maintenance.stand_in import linear_stand_in
+from ...problems.years import BREACH_CHANCE
 from ..base import Operators
 from .greedy import PARTS_OF_COST, TINY, Aims, Draft, repair_and_prune
 
@@ -21,6 +23,7 @@ CONSTRUCTED_GENES = 60_000  # over all the plans of a construction
 FEWEST_CONSTRUCTED = 2
 MOST_CONSTRUCTED = 32
 STEEPEST_TILT = 3  # the power of a random factor by which a construction weighs the last year less than the first
+TANGENTS = 2  # that are taken in turn to a limit on `breach_chance`, each at the plan that the last one led to
 
 
 class MaintenanceOperators(Operators):
@@ -35,6 +38,8 @@ class MaintenanceOperators(Operators):
     problem: MaintenanceProblem
 
     def __init__(self, problem: MaintenanceProblem) -> None:
+        if BREACH_CHANCE.name in problem.needed:
+            problem = _steered_by(problem)
         super().__init__(problem)
         self.assets = problem.assets
         self.piece_count = len(problem.assets.rate)
@@ -185,6 +190,15 @@ class MaintenanceOperators(Operators):
             merits=tournament(pools.shape[1], 0.0),
         )
         return repair_and_prune(self.assets, aims, drafts, pools, prune)
+
+
+def _steered_by(problem: MaintenanceProblem) -> MaintenanceProblem:
+    """A linear stand-in for a problem with `breach_chance`, taken near a greedy plan that is best under it."""
+    stand_in = linear_stand_in(problem, problem.assets.idle().ravel())
+    for _ in range(TANGENTS if BREACH_CHANCE.name in problem.limits else 0):
+        greedy = MaintenanceOperators(stand_in).construct(np.random.default_rng(0))[0]
+        stand_in = linear_stand_in(problem, greedy)
+    return stand_in
 
 
 def _parts(costs: list[str]) -> np.ndarray:

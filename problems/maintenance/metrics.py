@@ -2,6 +2,7 @@
 
 from ...evaluators.maintenance.outcomes import CORRECTIVE, DEC, FEC, INTERRUPTION, SPENDING
 from ..metrics import MONEY, Metric, ResultColumn
+from ..years import BREACH_CHANCE, YEAR_COLUMNS
 
 TREE_METRICS = (
     Metric("total_cost", MONEY, "The present value of all actions and all expected failures."),
@@ -41,6 +42,7 @@ NETWORK_METRICS = (
     ),
     Metric("interruption_cost", MONEY, "On a network: the present value of what interruptions cost the customers."),
     Metric("social_cost", MONEY, "On a network: the total cost plus the interruption cost."),
+    BREACH_CHANCE,
 )
 
 # A cost is the present value of the sum of its rows.
@@ -105,4 +107,5 @@ RESULT_COLUMNS = (
     ResultColumn("types", "Types", "count"),
     ResultColumn("actions", "Actions", "count"),
     ResultColumn("customers", "Customers", "count"),
+    *YEAR_COLUMNS,
 )

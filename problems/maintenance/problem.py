@@ -1,7 +1,7 @@
 """`MaintenanceProblem`: one gene for each piece and year, which holds the action."""
 
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -11,15 +11,19 @@ from ...systems.descriptions.maintenance import NETWORK_TABLES, TABLES, Catalog,
 from ...systems.descriptions.maintenance.doubts import doubts_of_actions
 from ...systems.errors import Fault
 from ...systems.messages import Message, no_effect
-from ...systems.settings import CostSettings, Fraction, Horizon, SystemSettings, Whole
+from ...systems.settings import CostSettings, Fraction, Horizon, SystemSettings, Whole, YearSpread
 from ...systems.tables import Rows
 from ..base import Assessment, Measures, Plan, PlanningProblem
 from ..metrics import Metric
 from ..spec import Link, Spec
+from ..years import BREACH_CHANCE, check_breach_chance
 from .details import PlanDetails
 from .metrics import COST_ROWS, NETWORK_METRICS, RESULT_COLUMNS, TREE_METRICS, YEARLY_ROWS
 from .placement import OnTree, Placement
 from .plans import WORK_LIST, PlanNames
+
+if TYPE_CHECKING:
+    from .years import YearRisk
 
 
 class MaintenanceProblem(PlanningProblem):
@@ -32,6 +36,7 @@ class MaintenanceProblem(PlanningProblem):
         discount: The present value of 1 paid in each year: (1 + interest)^−(t − 1), for t from 1.
         rows: For each metric, the rows of the evaluator's outcome that it is made of. A cost is the present value of
             their sum, and a yearly metric the largest of them in each year.
+        year_risk: On a network, the limits that `breach_chance` is about: the study's own, also in a restated copy.
     """
 
     question = "maintenance"
@@ -49,6 +54,8 @@ class MaintenanceProblem(PlanningProblem):
         """The label of the first year."""
         network: str | None = None
         """A `devices` study, as a path or a bundled name, in place of the table `sections`."""
+        year_spread: YearSpread | None = None
+        """Weather, as in a `devices` study. By default, that of the network's study."""
 
     class Costs(CostSettings):
         interest: Fraction = 0.0
@@ -67,7 +74,8 @@ class MaintenanceProblem(PlanningProblem):
 
         area_rows = tuple(range(FIRST_AREA, len(self.assets.base)))
         rows = COST_ROWS | YEARLY_ROWS | {"worst_area_ratio": area_rows}
-        self.rows = {name: list(rows[name]) for name in self._declare()}
+        self.rows = {name: list(rows[name]) for name in self._declare() if name in rows}
+        self.year_risk = _year_risk(self.placement, spec, years)
         if area_rows:
             spec = replace(spec, limits={**spec.limits, "worst_area_ratio": spec.limits.get("worst_area_ratio", 1.0)})
         strongest_action = self.catalog.action_count[self.assets.kind] - 1
@@ -76,6 +84,10 @@ class MaintenanceProblem(PlanningProblem):
 
     def _declare(self) -> dict[str, Metric]:
         return {metric.name: metric for metric in (self.metrics if self.on_network else TREE_METRICS)}
+
+    def _state(self, spec: Spec) -> None:
+        check_breach_chance(spec, has_limits=self.year_risk is not None)
+        super()._state(spec)
 
     def by_piece(self, X: np.ndarray) -> np.ndarray:
         """A view of genes in which the last axis has become [piece, year]."""
@@ -95,7 +107,10 @@ class MaintenanceProblem(PlanningProblem):
         return self._names.from_work_list(rows)
 
     def measure(self, X: np.ndarray) -> Measures:
-        return self.metrics_of(outcomes(self.assets, X))
+        measures = self.metrics_of(outcomes(self.assets, X))
+        if self.year_risk and BREACH_CHANCE.name in self.needed:
+            measures[BREACH_CHANCE.name] = self.year_risk.breach_chances(self.by_piece(X))
+        return measures
 
     def metrics_of(self, found: np.ndarray) -> dict[str, np.ndarray]:
         """The metrics of outcomes, given as [plan, row, year]."""
@@ -108,11 +123,16 @@ class MaintenanceProblem(PlanningProblem):
     def assess(self, plan: Plan, detail: bool = True) -> Assessment:
         x = self.encode(plan)
         metrics = {name: values[0] for name, values in self.measure(x[None]).items()}
+        single_years = self.year_risk and self.year_risk.single_years(self.by_piece(x))
+        if self.on_network:
+            metrics[BREACH_CHANCE.name] = single_years.breach_chance if single_years else 0.0
         assessment = Assessment(self.decode(x), metrics)
         if detail:
             limits = {name: self.ceilings(name) for name in self.rows if name in self.limits and name not in COST_ROWS}
             details = PlanDetails(self.placement, self.catalog, self.spec.tables["equipment"], self.years, limits)
             assessment.tables = details.tables(self.by_piece(x))
+            if self.year_risk and single_years:
+                single_years.add_to(assessment, before=self.year_risk.single_years(self.assets.idle()))
         return assessment
 
     def counts(self) -> dict[str, float]:
@@ -126,6 +146,9 @@ class MaintenanceProblem(PlanningProblem):
         if "worst_area_ratio" in self.needed and not self.rows["worst_area_ratio"]:
             key = "limits.worst_area_ratio" if "worst_area_ratio" in self.limits else "worst_area_ratio"
             warnings.append(no_effect(key, Message("The network has no limits in a table `areas`, so it is 0.")))
+        if self.spec.system.year_spread and not self.year_risk:
+            reason = Message("It changes only breach_chance, which needs system.network and a limit on an index.")
+            warnings.append(no_effect("system.year_spread", reason))
         return warnings
 
 
@@ -135,6 +158,16 @@ def _placement(spec: Spec, catalog: Catalog, faults: list[Fault]) -> Placement:
     from .network import OnNetwork  # it loads the question `devices`
 
     return OnNetwork(spec, catalog, faults)
+
+
+def _year_risk(placement: Any, spec: Spec, years: range) -> "YearRisk | None":
+    """None without a network, or without a limit on an index."""
+    if spec.linked is None:
+        return None
+    from .years import YearRisk  # it loads the question `devices`
+
+    risk = YearRisk(placement, spec, years)
+    return risk if len(risk.indices) else None
 
 
 def _metrics_that_need_a_network(spec: Spec) -> list[Fault]:

@@ -11,6 +11,7 @@ from ...systems.descriptions.maintenance import NONE
 from ...systems.messages import Message, plural, some_names
 from ..parts import Listing, Part, Report
 from ..words import label, quantity, with_unit
+from ..years import single_year_details, single_year_in_brief
 from .charts import index_chart, spending_chart
 from .work_map import places, work_map
 
@@ -48,6 +49,7 @@ def answer(result: Result) -> Iterator[Part]:
         caption = Message("{first} {second}", first=caption, second=prices)
     yield Listing("", _by_year(years.drop(columns=[*ONLY_IN_CHARTS, *NOT_IN_THE_ANSWER], errors="ignore")), caption)
     yield from _cost_of_the_limits(result, years)
+    yield from single_year_in_brief(result, compared=bool(result.plan))
 
 
 def details(result: Result) -> Iterator[Part]:
@@ -55,6 +57,7 @@ def details(result: Result) -> Iterator[Part]:
     years = _years(result)
     work = result.tables["work_list"]
     yield from (index_chart(years, name) for name in INDICES if name in years)
+    yield from single_year_details(result, compared=bool(result.plan))
     yield spending_chart(years)
     if "areas" in result.tables:
         yield _areas(result.tables["areas"])

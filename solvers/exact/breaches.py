@@ -22,9 +22,9 @@ from .enumeration import FEW, VERY_FEW, every_plan, try_all
 from .proof import Proof
 
 SEARCHED_PLANS = 15_000  # unless the study gives a budget
+SEARCHED_AFTER_STARTS = 2_000  # where the question supplies good plans
 
-# From a problem, its best plan without the limit and a budget: more plans for the search to start from.
-Starts = Callable[[Any, np.ndarray, Budget], np.ndarray]
+Starts = Callable[[Any, Budget], np.ndarray]  # gives plans × genes for the search to start from
 
 
 def with_breach_chance(own: Proof[Any], starts: Starts | None = None) -> Proof[Any]:
@@ -66,6 +66,8 @@ class _UnderChance:
     def solve(self, problem: PlanningProblem, budget: Budget) -> Found:
         if BREACH_CHANCE.name not in problem.limits:
             return self.own.solve(problem, budget)
+        if hopeless := self.own.out_of_reach(problem):
+            return hopeless
         if (X := every_plan(problem, VERY_FEW)) is not None:
             return try_all(problem, X, budget)
 
@@ -93,8 +95,9 @@ class _UnderChance:
     def _search(self, problem: PlanningProblem, X: np.ndarray, budget: Budget) -> Found:
         if self.starts and not budget.over():
             with _half_of(budget) as half:
-                X = np.vstack([self.starts(problem, X[0], half), X])
-        short = replace(budget, evaluations=budget.evaluations or (None if budget.seconds else SEARCHED_PLANS))
+                X = np.vstack([self.starts(problem, half), X])
+        plans = SEARCHED_AFTER_STARTS if self.starts else SEARCHED_PLANS
+        short = replace(budget, evaluations=budget.evaluations if budget.given else plans)
         searched = run_algorithm(problem, ClonalSelection(start=X), short)
         budget.cut_short |= short.cut_short
         return searched

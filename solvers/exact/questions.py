@@ -24,10 +24,12 @@ def _devices() -> Proof[Any]:
 
 
 def _maintenance() -> Proof[Any]:
-    from .maintenance import obstacle, out_of_reach, quick, solve
+    from .maintenance import obstacle, quick, solve
+    from .maintenance.breaches import chance_out_of_reach, plans_under_tangents
 
     merged = partial(merged_at_mean_scale, linear_indices=("saifi", "saidi"))
-    return Proof(solve, obstacle, quick, out_of_reach=out_of_reach, merged=merged)
+    linear = Proof(solve, obstacle, quick, out_of_reach=chance_out_of_reach, merged=merged)
+    return with_breach_chance(linear, plans_under_tangents)
 
 
 QUESTION_PROOFS: dict[str, Callable[[], Proof[Any]]] = {
