@@ -110,7 +110,9 @@ def without_it() -> Row:
         environment = os.environ | {"PYTHONPATH": str(folder)}
         command = [sys.executable, "-c", WITHOUT_A_LIMIT]
         with tempfile.TemporaryDirectory() as elsewhere:
-            return float(subprocess.run(command, env=environment, cwd=elsewhere, check=True, capture_output=True).stdout)
+            return float(
+                subprocess.run(command, env=environment, cwd=elsewhere, check=True, capture_output=True).stdout
+            )
 
     ratio = cpu_seconds(Path(__file__).resolve().parents[2]) / cpu_seconds(release_1())
     work = "Scoring plans on RBTS Bus 4 with no limit, against release 1"
