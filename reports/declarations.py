@@ -21,6 +21,7 @@ SHARED_COLUMNS = (
     ResultColumn("setting", Message("Setting"), "id"),
     ResultColumn("status", Message("Status"), "word"),
     ResultColumn("evaluations", Message("Plans scored"), "count"),
+    ResultColumn("seconds", Message("Time"), "quantity", "s"),
     ResultColumn("feasible", Message("Within the limits"), "flag"),
 )
 

@@ -108,11 +108,6 @@ def change(new: float | None, old: float | None, places: int = 1) -> str:
     return language().digits(f"{new / old - 1:+.{places}%}") if old and new is not None else ""
 
 
-def count(amount: float, noun: str, plural: str = "") -> str:
-    """So many of a thing, in English only. A text that is to be translated uses `messages.plural`."""
-    return f"{number(amount)} {noun if amount == 1 else plural or noun + 's'}"
-
-
 def unit_text(unit: str) -> str:
     """A declared unit as a reader sees it: `currency/year` is "R$/year", or "per year" without a currency."""
     above, slash, below = unit.partition("/")
