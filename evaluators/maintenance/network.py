@@ -51,7 +51,7 @@ def assets_on_network(
     sizes = load_sizes(network)
     customers = network.loads.customers
     part_out = outages.load_out(customers) / customers.sum()
-    costs = sum(yearly[term] * outages.load_out(sizes[term]) for term in range(COST, len(sizes)))
+    costs = np.sum([yearly[term] * outages.load_out(sizes[term]) for term in range(COST, len(sizes))], axis=0)
     fec = _by_site(coverage, yearly[INTERRUPTIONS] * part_out)
     dec = _by_site(coverage, yearly[HOURS] * part_out)
     cost = interruption_scale * _by_site(coverage, costs)

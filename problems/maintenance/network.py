@@ -75,7 +75,7 @@ class OnNetwork:
 
     def tables(self, plan: np.ndarray, outcomes: np.ndarray, years: list[int]) -> dict[str, pd.DataFrame]:
         areas = {"areas": self._areas(outcomes, years)} if len(self.area_limits.area) else {}
-        return areas | {"coverage": self._covered(plan.any(axis=1)), "layout": self._layout()}
+        return areas | {"coverage": self._covered(plan.max(axis=1) > 0), "layout": self._layout()}
 
     def counts(self) -> dict[str, float]:
         of_network = {name: self._network_counts[name] for name in ("feeders", "sections", "length_km", "customers")}

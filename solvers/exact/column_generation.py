@@ -49,12 +49,11 @@ class Offer(NamedTuple):
     recipe: Any  # from which the caller can make these plans again
 
 
-class Share(NamedTuple):
-    """A column that the master's solution uses."""
+class Column(NamedTuple):
+    """One block's plan in an offer."""
 
     block: int
     recipe: Any
-    weight: float
 
 
 class Relaxation(NamedTuple):
@@ -62,7 +61,7 @@ class Relaxation(NamedTuple):
 
     bound: float  # on the objective; infinite if no plan keeps under the ceilings
     prices: np.ndarray  # of the rows, at which the bound holds
-    shares: list[Share]  # the heaviest first. Only a few blocks, at most one for each row, have more than one.
+    used: list[Column]  # by the master, the heaviest first. At most one block for each row has more than one.
 
 
 class RestrictedMaster:
@@ -166,7 +165,7 @@ class _Generation:
         self.budget = budget
         self.block_count = len(first_offers[0].rows)
         self.master = RestrictedMaster(rows, self.block_count)
-        self.columns: list[tuple[int, Any]] = []  # the block and the recipe of each
+        self.columns: list[Column] = []
         self.weights = np.ones(self.block_count)  # of the columns, in the master's last solution
         self.bound = 0.0
         self.prices = np.zeros(len(rows.ceiling))
@@ -205,8 +204,8 @@ class _Generation:
     def relaxation(self) -> Relaxation:
         heaviest_first = np.argsort(-self.weights, kind="stable")
         used = heaviest_first[: np.count_nonzero(self.weights > 0)]
-        return Relaxation(self.bound, self.prices, [Share(*self.columns[each], self.weights[each]) for each in used])
+        return Relaxation(self.bound, self.prices, [self.columns[each] for each in used])
 
     def _add(self, blocks: np.ndarray, offer: Offer) -> None:
-        self.columns += [(block, offer.recipe) for block in blocks.tolist()]
+        self.columns += [Column(block, offer.recipe) for block in blocks.tolist()]
         self.master.add(blocks, offer.rows[blocks])

@@ -75,7 +75,7 @@ class Goal(NamedTuple):
 
     def allows(self, costs: np.ndarray) -> np.ndarray:
         """Whether sequences have no barred action, given what their actions cost as [..., year]."""
-        return (costs <= self.dearest_action).all(axis=-1)
+        return np.asarray((costs <= self.dearest_action).all(axis=-1))
 
     def rows(self, outcome: np.ndarray) -> np.ndarray:
         """[..., row]: the value of each row, for one outcome or many."""

@@ -10,7 +10,7 @@ import numpy as np
 from ....evaluators.maintenance.outcomes import CORRECTIVE, FIRST_AREA, SPENDING, totals
 from ....evaluators.maintenance.sequences import Prices, cheapest
 from ...outcome import Budget
-from ..column_generation import Offer, RestrictedMaster, Share, generate_columns
+from ..column_generation import Column, Offer, RestrictedMaster, generate_columns
 from .goal import Goal
 from .groups import AssetGroups, Columns
 
@@ -43,7 +43,7 @@ def price_limits(goal: Goal, groups: AssetGroups, budget: Budget) -> Pricing:
         lambda on_rows: blocks.offer(goal.prices(on_rows)),
         budget,
     )
-    return Pricing(relaxation.bound, relaxation.prices, *blocks.sequences(relaxation.shares))
+    return Pricing(relaxation.bound, relaxation.prices, *blocks.sequences(relaxation.used))
 
 
 def prices_of_listing(goal: Goal, groups: AssetGroups, columns: Columns) -> np.ndarray:
@@ -69,14 +69,14 @@ class _Blocks:
         added = totals(assets, cheapest(assets, prices), self.groups.size, self.block_of_group, self.count)
         return Offer(self.goal.rows(added), prices)
 
-    def sequences(self, shares: list[Share]) -> tuple[np.ndarray, Columns]:
-        """The group plan of each block's heaviest share, and the sequences in which its other shares differ."""
+    def sequences(self, used: list[Column]) -> tuple[np.ndarray, Columns]:
+        """The group plan of each block's heaviest column, and the sequences in which its other columns differ."""
         assets = self.groups.assets
         group_plan = assets.idle()
         is_planned = np.zeros(self.count, dtype=bool)
         other_groups = [np.zeros(0, dtype=int)]
         other_sequences = [group_plan[:0]]
-        for block, prices, _ in shares:
+        for block, prices in used:
             members = np.arange(*np.searchsorted(self.block_of_group, [block, block + 1]))
             sequences = cheapest(assets.only(members), prices)
             if not is_planned[block]:

@@ -61,7 +61,7 @@ def by_listing(goal: Goal, groups: AssetGroups, budget: Budget) -> Standing:
     group = np.repeat(np.arange(len(by_group)), [len(sequences) for sequences in by_group])
     every = Columns(group, np.concatenate(by_group, dtype=ACTION))
     every = every.only(goal.allows(assets.cost[group[:, None], every.sequence]))
-    with_work = every.only(every.sequence.any(axis=1))
+    with_work = every.only(every.sequence.max(axis=1) > 0)
     effort = Effort(budget, _tries(goal, budget)[-1].nodes, _gap(groups))
     best = choose(goal, groups, assets.idle(), with_work, effort, Choice())
     return Standing(best.plan, best.value, best.bound, prices_of_listing(goal, groups, every))

@@ -90,7 +90,7 @@ def doubts_of_coverage(coverage: Coverage, catalog: Catalog, tables: Mapping[str
         message = Message("has no pieces, since nothing that it covers can fail in the network.")
         warnings += types.doubts(has_no_piece, "type", message)
 
-    is_priced_by_length = catalog.cost_per_km.any(axis=1)
+    is_priced_by_length = catalog.cost_per_km.max(axis=1) > 0
     lacks_length = is_priced_by_length[pieces.kind[links.piece]] & np.isnan(sites.length_km[links.site])
     if len(sections := np.unique(links.site[lacks_length & sites.can_fail[links.site]])):
         warnings.append(
