@@ -131,6 +131,8 @@ class MaintenanceProblem(PlanningProblem):
             limits = {name: self.ceilings(name) for name in self.rows if name in self.limits and name not in COST_ROWS}
             details = PlanDetails(self.placement, self.catalog, self.spec.tables["equipment"], self.years, limits)
             assessment.tables = details.tables(self.by_piece(x))
+            if self.spec.linked and self.spec.linked.problem.calibration is not None:
+                assessment.facts["calibrated"] = True
             if self.year_risk and single_years:
                 single_years.add_to(assessment, before=self.year_risk.single_years(self.assets.idle()))
         return assessment

@@ -50,6 +50,8 @@ def answer(result: Result) -> Iterator[Part]:
     yield Listing("", _by_year(years.drop(columns=[*ONLY_IN_CHARTS, *NOT_IN_THE_ANSWER], errors="ignore")), caption)
     yield from _cost_of_the_limits(result, years)
     yield from single_year_in_brief(result, compared=bool(result.plan))
+    if result.facts.get("calibrated"):
+        yield Message("The table history of the network's study rescales its failure rates and repair times.")
 
 
 def details(result: Result) -> Iterator[Part]:
