@@ -27,6 +27,7 @@ from .conditions import GRAIN_MW, PlannedGrid, to_grain
 
 NEGLIGIBLE_MW = 1e-5  # far above the errors of the LP, and far below a failure
 DURATION_STEPS = 1e5  # in an hour; durations that round to the same are tied
+LEAST_STEP = 1 / 8  # of the outputs still in question, so that the search ends soon where a store hardly helps
 NO_STORE = -1
 
 # The stages of an hour
@@ -174,7 +175,9 @@ def _narrow(search: Record, output: np.ndarray, excess: float) -> bool:
     if search.bound > search.low:
         output[search.store] = search.bound
     else:  # A second trial with an excess is needed. Mostly a MW of output removes a MW, so go half of that way.
-        output[search.store] = to_grain(search.low + min(search.low_excess, search.high - search.low) / 2)
+        width = search.high - search.low
+        step = min(max(search.low_excess / 2, LEAST_STEP * width), width / 2)
+        output[search.store] = to_grain(search.low + step)
     return True
 
 

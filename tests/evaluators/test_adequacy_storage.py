@@ -67,6 +67,20 @@ def test_a_store_charges_behind_a_full_line_but_cannot_deliver_through_it():
     assert followed(system) == ([5, 0, 4], [[-3, -2, 0], [0, -2, 1]])
 
 
+def test_a_store_that_hardly_helps_is_settled_in_a_few_trials():
+    """It is so near the plant that each MW of it gets only 20 W more past the weak line."""
+    system = {
+        "buses": [bus("plant"), bus("near"), bus("town", 150)],
+        "generators": [unit("g", "plant", 200)],
+        "branches": [line(1, "plant", "town", 60), line(2, "plant", "near", reactance=2e-6), line(3, "near", "town")],
+        "storage": [store("s", "near", 50, 50, initial_mwh=50)],
+    }
+    screen = Screen(study(system).problem.grid)
+    shed, output = screen.follow(States.of(np.empty((1, 0)), np.zeros(1)))
+    assert (shed[0], output[0, 0]) == pytest.approx((30, 50), rel=0.02)
+    assert np.count_nonzero(screen.cache.curtailment["key"]) < 20
+
+
 def test_a_battery_behind_a_line_that_fails():
     """PRAS's third test of storage."""
     system = {
