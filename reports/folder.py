@@ -55,6 +55,7 @@ def write_folder(
     page: str,
     tables: Mapping[str, pd.DataFrame],
     texts: Mapping[str, str | bytes] | None = None,
+    columns: Declared | None = None,
 ) -> list[Path]:
     """Replace an earlier result once the new one is complete.
 
@@ -66,6 +67,7 @@ def write_folder(
         page: For `report.html`.
         tables: By name. Each makes a CSV file, and a sheet of `tables.xlsx`.
         texts: Further files, by name. One may lie in the folders `ioh` or `paper`.
+        columns: Of the tables, besides those that the document declares.
 
     Returns:
         The paths of the page, the document, the workbook and then the other files.
@@ -77,7 +79,7 @@ def write_folder(
     table_files = {owned.free_name(f"{NOT_IN_A_FILE_NAME.sub('_', name)}.csv"): table for name, table in tables.items()}
     text_files = {owned.free_name(name): text for name, text in (texts or {}).items()}
     others = [book_name, *table_files, *text_files]
-    declared = saved_declarations(document)
+    declared = {**saved_declarations(document), **(columns or {})}
 
     with sigterm_postponed():
         with replacing(folder, last=document_name) as draft:

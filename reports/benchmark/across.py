@@ -46,7 +46,7 @@ def _write(result: Comparison, folder: str | Path) -> list[Path]:
     sections.append((Message("On record"), [*for_paper.values(), versions]))
     page = render(title(result), "benchmark", sections, COLUMNS, result.warnings, date=day(result))
     files = {**ioh_files(result), **paper_files({**named, **for_paper}, COLUMNS)}
-    return write_folder(Path(folder), result.to_dict(), page, result.tables, files)
+    return write_folder(Path(folder), result.to_dict(), page, result.tables, files, COLUMNS)
 
 
 def title(result: Comparison) -> str:

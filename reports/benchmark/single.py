@@ -39,7 +39,7 @@ def _write(result: Benchmark, folder: str | Path) -> list[Path]:
     ]
     page = render(title(result), "benchmark", sections, _declared(result), result.warnings, date=day(result))
     tables = result.tables | {"settings": settings_table(result.settings)}
-    return write_folder(Path(folder), result.to_dict(), page, tables, ioh_files(result))
+    return write_folder(Path(folder), result.to_dict(), page, tables, ioh_files(result), COLUMNS)
 
 
 def title(result: Benchmark) -> str:
