@@ -172,7 +172,7 @@ def solve(
     """
     found = run_solver(problem, solver, parameters, budget, conditions)
     met_limits = found.fronts or any(step.feasible for step in found.history)
-    if found.work and not met_limits:
+    if found.work and not met_limits and not budget.interrupted:
         found.X = _with_idle_plan(problem, found.X)
     if ended_far_short(found, budget) and problem.plans(budget.evaluations or 0) is None:
         found.warnings.append(
@@ -253,10 +253,12 @@ def _bound(problem: PlanningProblem, budget: Budget) -> float | None:
 
 
 def _with_idle_plan(problem: PlanningProblem, X: np.ndarray) -> np.ndarray:
-    """Plans that miss the limits, after the plan of doing nothing if that meets them."""
+    """Plans that miss the limits, after the plan of doing nothing if that meets them or comes nearer."""
     try:
         idle = problem.genes([problem.encode({})])
     except InputError:  # the options demand something
         return X
-    _, G = problem.standing(idle, problem.restated().measure(idle))
-    return np.concatenate([idle, X]) if violation(G)[0] == 0 else X
+    rivals = np.concatenate([X[:1], idle])
+    _, G = problem.standing(rivals, problem.restated().measure(rivals))
+    idle_is_nearer = violation(G).argmin() == len(rivals) - 1
+    return np.concatenate([idle, X]) if idle_is_nearer else X

@@ -1,5 +1,6 @@
 """What our algorithms share. Each has several forms: the published one, a tuned one, and one for fronts."""
 
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import numpy as np
@@ -10,12 +11,14 @@ from ...operators.base import PlainOperators
 from ...problems.base import PlanningProblem
 from ...systems.errors import Fault, InputError
 from ...systems.settings import Amount, PositiveCount
+from .breadth import Breadth, pooled
 from .scored import Scored
 from .search import Request, Search
 
 Share = Annotated[Amount, Field(le=1)]
 Size = Annotated[PositiveCount, Field(le=100_000)]
 
+APPROACH_BATCH = 96  # the most moves at a time, toward the limits
 FRONT_GENERATIONS = 400  # without a budget
 NOISY_FRONT_GENERATIONS = 60
 
@@ -102,11 +105,32 @@ class FrontForm(Form):
         self.stood = 0
         self._improvements = 0
 
-    def first_plans(self, random_count: int) -> np.ndarray:
-        """The given plans, the construction, and so many random plans."""
-        return self.with_starting_plans(
-            self.operators.construct(self.rng), self.operators.sample(random_count, self.rng)
-        )
+    def first_request(self, random_count: int, then: Callable[[Scored], Request | None]) -> Request:
+        """Ask for the given plans, the construction, and so many random plans. `then` takes the best of them.
+
+        If none meets the limits and there is no construction, a narrow search first brings one within them. There is
+        no front to spread along until then.
+        """
+        self._then = then
+        self._breadth = Breadth(self.search)
+        constructed = self.operators.construct(self.rng)
+        random_plans = self.operators.sample(self.search.affordable(random_count), self.rng)
+        return Request(self.with_starting_plans(constructed, random_plans), self._approach_the_limits)
+
+    def _approach_the_limits(self, _: Scored) -> Request | None:
+        best = self.search.best_plans
+        if best.CV[0] == 0 or self._breadth.level == 1:
+            return self._then(best)
+        self._nearest = best[:1]
+        copies = np.repeat(self._nearest.X, self._breadth.batch(self.search.affordable(APPROACH_BATCH)), axis=0)
+        return Request(self.operators.neighbors(copies, self.rng), self._pool_the_nearer)
+
+    def _pool_the_nearer(self, moves: Scored) -> Request | None:
+        order = np.argsort(moves.CV, kind="stable")
+        nearer = order[moves.CV[order] < self._nearest.CV[0]]
+        self._breadth.note(len(moves), gained=len(nearer) > 0)
+        plan = pooled(self._nearest.X[0], moves.X[nearer])
+        return Request(self.operators.repair(plan[None], self.rng), self._approach_the_limits)
 
     def setting(self, name: str, for_fronts: int) -> int:
         """A parameter whose default is another for a front."""

@@ -64,7 +64,7 @@ class Yardstick:
         F = trial["F"]
         value = self.value(F)
         gap = self.gap(value)
-        run = {"value": value, "gap": gap, "success": gap is not None and gap <= self.success, "feasible": bool(F)}
+        run: Run = {"value": value, "gap": gap, "success": gap is not None and gap <= self.success, "feasible": bool(F)}
         run |= {key: trial[key] for key in (*TIMES, "cut_short", "ended_early")}
         run |= {key: trial.get(key, 0) for key in WORK}
         if self.is_single:

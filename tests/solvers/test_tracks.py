@@ -45,6 +45,11 @@ def test_a_published_form_is_not_repaired_toward_the_limits():
     assert form.search.operators.repair(idle, rng).any()
 
 
+@pytest.mark.parametrize("solver", ["es", "clonal", "dfs-sa"])
+def test_a_front_from_random_plans_that_are_far_over_a_cap(solver):
+    assert len(spares(600, **TWO, **{"solver.operators": "plain"}).run(solver).front) > 10
+
+
 def test_the_work_beside_evaluations_is_counted():
     run = spares().run("ga", jobs=1).run
     assert (run["evaluations"], run["constructions"]) == (150, 0)

@@ -40,7 +40,7 @@ class FrontAnnealing(FrontForm):
         self.opened: set[int] = set()
         self.stack: list[int] = []
         self.descents = 0
-        return Request(self.first_plans(self.search.affordable(NODES_AT_ONCE)), self._open_nodes)
+        return self.first_request(NODES_AT_ONCE, self._open_nodes)
 
     # Depth-first search
 

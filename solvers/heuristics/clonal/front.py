@@ -29,7 +29,7 @@ class FrontClonal(FrontForm):
     def begin(self) -> Request:
         self.active_count = self.setting("population", ACTIVE) or ACTIVE
         self.times_cloned: Counter[int] = Counter()  # by fingerprint
-        return Request(self.first_plans(self.search.affordable(self.active_count)), self._clone_and_mutate)
+        return self.first_request(self.active_count, self._clone_and_mutate)
 
     def _clone_and_mutate(self, _: Scored) -> Request | None:
         front = self.search.population = self.search.best_plans

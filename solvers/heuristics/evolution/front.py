@@ -19,7 +19,7 @@ class FrontStrategy(FrontForm):
 
     def begin(self) -> Request:
         self.parent_count = self.setting("parents", PARENTS)
-        return Request(self.first_plans(self.search.affordable(self.parent_count // 4)), self._breed)
+        return self.first_request(self.parent_count // 4, self._breed)
 
     def _select(self, offspring: Scored) -> Request | None:
         return self._breed(offspring + self.parents)
