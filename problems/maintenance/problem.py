@@ -115,10 +115,13 @@ class MaintenanceProblem(PlanningProblem):
     def metrics_of(self, found: np.ndarray) -> dict[str, np.ndarray]:
         """The metrics of outcomes, given as [plan, row, year]."""
         present_value = (found[:, :FIRST_AREA] * self.discount).sum(axis=2)
-        return {
-            name: found[:, rows].max(axis=1, initial=0) if name not in COST_ROWS else present_value[:, rows].sum(axis=1)
-            for name, rows in self.rows.items()
-        }
+        metrics = {}
+        for name, rows in self.rows.items():
+            if name in COST_ROWS:
+                metrics[name] = sum((present_value[:, row] for row in rows[1:]), present_value[:, rows[0]])
+            else:
+                metrics[name] = found[:, rows[0]] if len(rows) == 1 else found[:, rows].max(axis=1, initial=0)
+        return metrics
 
     def assess(self, plan: Plan, detail: bool = True) -> Assessment:
         x = self.encode(plan)

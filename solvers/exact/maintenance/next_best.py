@@ -15,7 +15,8 @@ from .goal import Goal
 from .groups import AssetGroups, Columns
 
 OFFERS = 160  # sequences of low regret
-MOST_MOVES = 400
+MOST_MOVES = 300
+MOST_PAIRS = 200  # that are looked at, of those within the limits
 DECIMALS = 5  # of scaled rows: plans that agree to these differ only in which of two like pieces does what
 
 
@@ -62,19 +63,19 @@ def _neighbors(
     added = groups.added_by(Columns(group, sequence)) - groups.added_by(Columns(group, start.plan[piece]))
     effect = goal.rows(added)
 
-    first, second = np.triu_indices(len(piece), k=1)
-    apart = piece[first] != piece[second]
-    first = first[apart]
-    second = second[apart]
-    for row in np.flatnonzero(~goal.is_objective):
-        within = start.rows[row] + effect[first, row] + effect[second, row] <= goal.highest[row]
-        first = first[within]
-        second = second[within]
+    room = goal.highest - start.rows
+    is_allowed = piece[:, None] < piece  # [move, move]: each pair once, and of two pieces
+    for row in np.flatnonzero(2 * effect.max(axis=0) > room):
+        is_allowed &= effect[:, row, None] <= room[row] - effect[:, row]
+    first, second = np.nonzero(is_allowed)
     of_objective = effect[:, goal.is_objective]
     values = (start.rows[goal.is_objective] + of_objective[first] + of_objective[second]).max(axis=1)
+    best_pairs = (
+        np.argpartition(values, MOST_PAIRS)[:MOST_PAIRS] if len(values) > MOST_PAIRS else np.arange(len(values))
+    )
 
     found = 0
-    for pair in np.argsort(values, kind="stable"):
+    for pair in best_pairs[np.lexsort((best_pairs, values[best_pairs]))]:
         moves = [first[pair], second[pair]]
         rows = start.rows + effect[moves].sum(axis=0)
         if _fingerprint(rows) not in seen:
