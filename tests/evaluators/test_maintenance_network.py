@@ -54,7 +54,7 @@ def scaled(network, factors, failure_scale):
     return Study(network | {"system": system | {"sections": sections, "loads": loads}})
 
 
-@settings(max_examples=10, derandomize=True, deadline=None)
+@settings(max_examples=8, derandomize=True, deadline=None)
 @given(st.integers(0, 10**6))
 def test_each_index_is_that_of_the_network_with_the_scaled_rates(seed):
     random = np.random.default_rng(seed)

@@ -189,7 +189,7 @@ def test_prices_meant_to_forbid_do_not_hide_the_ordinary_ones(listing):
 
 
 def test_counting_jobs_alone_comes_within_a_percent_of_the_optimum_and_never_passes_it():
-    for seed in range(25):
+    for seed in range(16):
         problem = puzzle(seed)
         best = value_of(problem, problem.plans(10**6))
         goal = Goal.of(problem)

@@ -101,8 +101,12 @@ def _by_milp(
     goal, standing, listed = _at_its_own_scale(problem, groups, budget, listing)
     standing = close_gap(problem.assets, goal, groups, _repaired(problem, goal, standing), budget)
     plans = [standing.plan] if standing.plan is not None and standing.value < np.inf else []
-    if plans and len(groups.group_of_piece) <= MOST_PIECES_FOR_NEXT_BEST and not budget.interrupted:
-        plans = next_best(goal, problem.assets, groups, plans[0], standing.prices, budget.plans)
+    wants_more = budget.plans > 1 and len(groups.group_of_piece) <= MOST_PIECES_FOR_NEXT_BEST
+    try:
+        if plans and wants_more and not budget.interrupted:
+            plans = next_best(goal, problem.assets, groups, plans[0], standing.prices, budget.plans)
+    except KeyboardInterrupt:
+        budget.interrupted = True
     X = np.array(plans).reshape(len(plans), problem.n_var)
     bound = max(standing.bound, 0) * goal.objective_unit
     facts = {"route": "every sequence" if listed else "priced limits"} if plans else {}
