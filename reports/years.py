@@ -8,10 +8,11 @@ import pandas as pd
 
 from ..problems.years import BAD_YEAR
 from ..studies import Result
+from ..systems.languages import language
 from ..systems.messages import Message
 from . import plots
 from .parts import Chart, Listing, Part
-from .words import as_typed, fixed, number, percent
+from .words import fixed, number, percent
 
 ROWS_FIRST = 4  # that the first screen has room for
 DIGITS = 3  # of an index; the worst year in twenty is read from a grid
@@ -55,7 +56,7 @@ def _listing(title: str, rows: pd.DataFrame, compared: bool, caption: str) -> Li
     figures = {Message("Mean"): [number(mean, DIGITS) for mean in rows["long_run_mean"]]}
     figures[Message("Worst year in 20")] = [number(worst, DIGITS) for worst in rows["worst_in_twenty"]]
     if rows["year_limit"].notna().any():
-        figures[Message("Limit")] = [as_typed(limit) for limit in rows["year_limit"]]
+        figures[Message("Limit")] = [language().digits(f"{limit:,.10g}") for limit in rows["year_limit"]]
         figures[Message("Years above it")] = [_chance(chance) for chance in rows["chance_above"]]
         if compared:
             figures[Message("The same, doing nothing")] = [_chance(chance) for chance in rows["chance_above_before"]]

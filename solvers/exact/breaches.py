@@ -1,6 +1,6 @@
 """A question's proof under a limit on `breach_chance`, which is not linear in a plan.
 
-1. The proof runs without that limit. Its bound still holds, and if its plan keeps the chance, that plan is the best.
+1. The proof runs without that limit. Its bound still holds, and if its plan keeps the chance, so does its proof.
 2. Otherwise every plan is tried, if they are few.
 3. Otherwise a short search starts from plans that press the means down, and judges each plan by its true chance.
 """
@@ -80,7 +80,7 @@ class _UnderChance:
         if found.proven and violation(G)[0]:  # not even the means can be met
             return found
         keeps_chance = _violations(problem, found.X) == 0
-        if keeps_chance[0] and found.proven:
+        if keeps_chance[0]:
             return replace(found, X=found.X[keeps_chance])
 
         if (X := every_plan(problem, FEW)) is not None and (tried := try_all(problem, X, budget)).proven:
