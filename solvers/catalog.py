@@ -24,7 +24,7 @@ from .outcome import Budget, Found
 
 BACKSTOP = 100.0  # seconds of search for `auto`, which leaves time to score its plans within two minutes
 FAR_SHORT = 0.5  # the share of its evaluations under which a run says that it ended early
-SECTION_KEYS = ("name", "evaluations", "seconds", "operators", "start")  # of [solver], beside a solver's parameters
+SECTION_KEYS = ("name", "evaluations", "seconds", "gap", "operators", "start")  # of [solver], beside a solver's own
 
 
 class Entry(NamedTuple):

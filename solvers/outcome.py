@@ -37,6 +37,7 @@ class Budget:
         started: In seconds on the monotonic clock.
         cut_short: The clock ended the work, so the run need not repeat exactly.
         interrupted: Ctrl-C or SIGTERM ended it. Once set, it stays so.
+        gap: The relative gap between plan and bound at which a proof may stop. The user's.
         warnings: What went wrong on the way, for the result.
         standing: The best value and the bound that were last reported, in words.
     """
@@ -49,6 +50,7 @@ class Budget:
     started: float = field(default_factory=time.monotonic)
     cut_short: bool = False
     interrupted: _Interrupted = _Interrupted()
+    gap: float | None = field(default=None, kw_only=True)
     warnings: list[str] = field(default_factory=list, kw_only=True, repr=False)
     standing: str = field(default="", kw_only=True, repr=False)
 

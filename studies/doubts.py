@@ -43,6 +43,8 @@ def unused_solver_keys(outline: Outline, taken: Mapping[str, Any], solver: str) 
     unused = [key for key in section.model_extra or () if solver == "exact" or key not in taken]
     if solver == section.name == "exact" and section.evaluations:  # `auto` heeds it in choosing
         unused.append("evaluations")
+    if section.gap is not None and solver != "exact":
+        unused.append("gap")
     reason = Message("The solver that ran, {solver}, does not take it.", solver=solver)
     return [no_effect(f"solver.{key}", reason) for key in unused]
 

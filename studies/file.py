@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from pydantic import ConfigDict, Field
 
 from ..systems.errors import Fault, InputError, suggest
-from ..systems.settings import Amount, Count, LanguageCode, Positive, PositiveCount, Settings
+from ..systems.settings import Amount, Count, Fraction, LanguageCode, Positive, PositiveCount, Settings
 from ..systems.tables import decode
 
 FORMAT = 1
@@ -47,6 +47,8 @@ class Solver(Settings):
     """A budget of plans scored. It replaces the solver's own stop."""
     seconds: Positive | None = None
     """A budget of time for the search. It replaces the solver's own stop."""
+    gap: Fraction | None = None
+    """A proof may stop once its plan is within this share of the bound, such as 0.01."""
     operators: str = "own"
     """The track: `plain` gives a search only the genes' ranges, and `question` gives any the question's operators."""
     start: Any = None

@@ -211,7 +211,7 @@ class Study:
         with _working(jobs), sampling_on(scheduler), _placing_faults(self.file):
             parameters = self.solver_parameters(solver)
             baseline = self.problem.assess(self.outline.plan, detail=False)
-            budget = Budget(section.evaluations, section.seconds)
+            budget = Budget(section.evaluations, section.seconds, gap=section.gap)
             found = catalog.solve(self.problem, solver, parameters, budget, self.conditions)
             result = conclude(self.problem, found, baseline, budget)
         result.warnings += unused_solver_keys(self.outline, parameters, found.solver)

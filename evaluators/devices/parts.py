@@ -50,10 +50,10 @@ def feeder_part(tree: Tree, feeder: int) -> Part:
     return Part(alone, blocks, genes, terminals)
 
 
-def coarser_part(tree: Tree, kept_genes: np.ndarray) -> Part:
+def coarser_part(tree: Tree, kept_genes: np.ndarray, kept_blocks: np.ndarray | bool = False) -> Part:
     """The same network with only some positions' genes, given by `kept_genes[position]`. The others keep what stands.
 
-    All the ties keep their genes.
+    All the ties keep their genes. A block stays apart from its parent if it can have a device, or is in `kept_blocks`.
     """
     of_genes = tree.gene_blocks
     kind = tree.kind.copy()
@@ -61,7 +61,7 @@ def coarser_part(tree: Tree, kept_genes: np.ndarray) -> Part:
     dropped = of_genes[~kept_genes]
     kind[dropped] = kind[dropped, :1]
     price[dropped] = 0.0
-    blocks = np.r_[0, np.flatnonzero(kind.any(axis=1))]
+    blocks = np.r_[0, np.flatnonzero(kind.any(axis=1) | kept_blocks)]
     tie_genes = np.setdiff1d(tree.tie_gene, [STANDS])
     genes = np.r_[np.flatnonzero(kept_genes), tie_genes]
 

@@ -192,7 +192,7 @@ def reduce_network(network: Network, choices: Choices) -> ReducedNetwork:
         limited_ties=bool(np.isfinite(capacity_kw).any()),
         most_transfers=most_transfers(first_terminal, end, heads),
         severity=severity,
-        matters=severity.any(axis=2),
+        matters=np.asarray(severity.any(axis=2)),
         load=load,
         peak_kw=sum_below(load_blocks, network.loads.peak_kw, end),
     )

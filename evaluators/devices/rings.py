@@ -3,19 +3,28 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
+from ..kernels import kernel
 from .tree import STANDS, Tree, terminal_blocks
 
 NO_RING = -1
 
 
 class TieSupport(NamedTuple):
-    """What ties can do for each block at each stage. Each is [stage, block]."""
+    """What ties can do for each block at each stage. Each is [stage, block].
 
-    ring: np.ndarray  # as `ring_of_links` gives it
+    A block can be fed while a block above it is faulted only if the links above both have the same `ring`.
+    """
+
+    ring: np.ndarray  # the set of overlapping rings that its link lies on, or NO_RING
     can_carry: np.ndarray  # whether a tie that leads out from below the block has the capacity for all its load
     on_ring: np.ndarray  # whether one ring passes through its link and its parent's
+
+    def along(self, tree: Tree) -> "TieSupport":
+        """With `on_ring` set for the parents of this tree."""
+        return self._replace(on_ring=(self.ring != NO_RING) & (self.ring == self.ring.take(tree.parent, axis=1)))
 
 
 def tie_support(tree: Tree, plan: np.ndarray | None = None) -> TieSupport:
@@ -28,49 +37,52 @@ def tie_support(tree: Tree, plan: np.ndarray | None = None) -> TieSupport:
     ring = np.full((tree.stages, len(tree.parent)), NO_RING)
     can_carry = np.zeros(ring.shape, bool)
     for stage in np.unique(closes_from[closes_from < tree.stages]):
-        ring[stage:] = ring_of_links(tree, closes_from <= stage)
-        can_carry[stage:] = tree.peak_kw <= largest_capacity(tree, closes_from <= stage)
-    return TieSupport(ring, can_carry, (ring != NO_RING) & (ring == ring[:, tree.parent]))
+        on_a_ring, follows_parent, largest_kw, joined = _climb_rings(tree, terminal_blocks(tree), closes_from <= stage)
+        ring[stage:] = np.where(on_a_ring, _components(tree, follows_parent, joined), NO_RING)
+        can_carry[stage:] = tree.peak_kw <= largest_kw
+    return TieSupport(ring, can_carry, can_carry).along(tree)
 
 
-def ring_of_links(tree: Tree, closed: np.ndarray) -> np.ndarray:
-    """For each block's link to its parent, the set of overlapping rings that it lies on, or `NO_RING`.
+def _components(tree: Tree, follows_parent: np.ndarray, joined: np.ndarray) -> np.ndarray:
+    """A number for each set of links that overlapping rings connect.
 
-    These are the biconnected components of the network, in which all the sources are one node. A block can be fed
-    while a block above it is faulted only if the links above both lie in the same one.
-
-    Args:
-        closed: [terminal]: whether its tie counts.
+    These are the biconnected components of the network, in which all the sources are one node. The graph of links is
+    that of Tarjan and Vishkin, "An efficient parallel biconnectivity algorithm".
     """
-    parent = tree.parent.tolist()
-    blocks = terminal_blocks(tree).tolist()
-    rings = DisjointSet()
-    for terminal, mate in enumerate(tree.mate.tolist()):
-        if terminal > mate or not closed[terminal]:
+    links = np.flatnonzero(follows_parent)
+    pairs = (np.r_[links, joined[:, 0]], np.r_[tree.parent[links], joined[:, 1]])
+    graph = sparse.csr_array((np.ones(len(pairs[0])), pairs), shape=(len(tree.parent),) * 2)
+    return connected_components(graph, directed=False)[1]
+
+
+@kernel
+def _climb_rings(
+    tree: Tree, terminal_block: np.ndarray, closed: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Climb from each terminal of a `closed` tie to the block that has its other terminal below it too.
+
+    Returns:
+        For each link: whether a ring passes it; whether one passes its parent's next; and the largest capacity of the
+        ties that lead out from below it, or -1. Then, for each terminal, the two links that its tie joins, or zeros.
+    """
+    blocks = len(tree.parent)
+    on_a_ring = np.zeros(blocks, np.bool_)
+    follows_parent = np.zeros(blocks, np.bool_)
+    largest_kw = np.full(blocks, -1.0)
+    joined = np.zeros((len(closed), 2), np.int64)
+    for terminal in range(len(closed)):
+        if not closed[terminal]:
             continue
-        one = blocks[terminal]
-        other = first_link = blocks[mate]
-        while one != other:  # climb from the later block, until the two paths meet
-            one, other = sorted((one, other))
-            rings.add(other)
-            rings.merge(other, first_link)
-            other = parent[other]
-    ring = np.full(len(parent), NO_RING)
-    ring[list(rings)] = [rings[link] for link in rings]
-    return ring
-
-
-def largest_capacity(tree: Tree, closed: np.ndarray) -> np.ndarray:
-    """For each block, the largest capacity of the `closed` ties that lead out from below it, or -1 without one."""
-    parent = tree.parent.tolist()
-    end = tree.end.tolist()
-    blocks = terminal_blocks(tree).tolist()
-    largest = [-1.0] * len(parent)
-    for terminal in np.flatnonzero(closed).tolist():
-        capacity = float(tree.capacity_kw[terminal])
-        far_block = blocks[tree.mate[terminal]]
-        block = blocks[terminal]
-        while not block <= far_block < end[block]:
-            largest[block] = max(largest[block], capacity)
-            block = parent[block]
-    return np.array(largest)
+        near = terminal_block[terminal]
+        far = terminal_block[tree.mate[terminal]]
+        block = near
+        while not block <= far < tree.end[block]:
+            parent = np.int64(tree.parent[block])
+            on_a_ring[block] = True
+            follows_parent[block] |= not parent <= far < tree.end[parent]
+            largest_kw[block] = max(largest_kw[block], tree.capacity_kw[terminal])
+            block = parent
+        if block != near and block != far:
+            joined[terminal, 0] = near
+            joined[terminal, 1] = far
+    return on_a_ring, follows_parent, largest_kw, joined

@@ -43,7 +43,7 @@ class LinearRows(NamedTuple):
         """[plan, row], from `totals[plan, column]` and `by_cell[plan, cell, 2]`."""
         values = totals @ self.totals.T + self.constant
         if self.cells.nnz:
-            values += by_cell.reshape(len(by_cell), -1) @ self.cells.T
+            values += by_cell.reshape(len(by_cell), self.cells.shape[1]) @ self.cells.T
         return values
 
     def weights(self, prices: np.ndarray) -> Weights:

@@ -20,6 +20,7 @@ from .crew import add_places, plan_list, read_plan_list
 from .currency import damage_in_use, in_currency
 from .details import PlanDetails
 from .doubts import idle_options, quick_repairs
+from .likeness import distinct
 from .metrics import METRICS, RESULT_COLUMNS
 from .plans import Additions, read_additions
 from .prices import Prices
@@ -29,6 +30,7 @@ from .years import YearRisk
 
 TRIED_PAST_A_CAP = 3_000_000  # genes in all the plans that are scored to see whether a cap binds
 SHOWN_PAST_A_CAP = 2
+PRICED = {"total_cost", "investment_cost", "capital_cost"}
 
 
 class DevicesProblem(PlanningProblem):
@@ -173,6 +175,8 @@ class DevicesProblem(PlanningProblem):
         return read_plan_list(self.network, rows)
 
     def beyond_caps(self, plan: Plan) -> dict[str, list[Plan]]:
+        if PRICED.isdisjoint(self.objectives):  # then one more always helps, and the cap is what the study is about
+            return {}
         x = self.encode(plan)
         better: dict[str, list[Plan]] = {}
         for item, (purchase, cap) in self.caps.items():
@@ -189,6 +193,10 @@ class DevicesProblem(PlanningProblem):
             ranked = np.lexsort((F[:, 0], violation(of_limits)))
             better[item] = [self.decode(row) for row in X[ranked[:SHOWN_PAST_A_CAP]]]
         return better
+
+    def shortlist(self, X: np.ndarray) -> np.ndarray:
+        """The finalists less those that only move a device of a better one a little."""
+        return distinct(self.reduced, X)
 
     def counts(self) -> dict[str, float]:
         network = self.network

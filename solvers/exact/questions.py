@@ -18,9 +18,9 @@ def _spares() -> Proof[Any]:
 
 
 def _devices() -> Proof[Any]:
-    from .devices import obstacle, quick, solve
+    from .devices import bound, obstacle, quick, solve
 
-    return with_breach_chance(Proof(solve, obstacle, quick, merged=merged_at_highest_scale))
+    return with_breach_chance(Proof(solve, obstacle, quick, bound=bound, merged=merged_at_highest_scale))
 
 
 def _maintenance() -> Proof[Any]:

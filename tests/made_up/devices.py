@@ -9,7 +9,7 @@ COSTS |= {"remote_tie": 1200}
 COSTS |= {"interest": 0.08, "amortization_years": 20, "upkeep": 0.02}
 
 
-def feeders(count=4, sections=25, seed=0, ties=2, inner_ties=0, **options):
+def feeders(count=4, sections=25, seed=0, ties=2, inner_ties=0, built=False, **options):
     """`count` bare feeders of so many sections each, with so many candidate ties from each to others and within it."""
     rng = np.random.default_rng(seed)
     rows, loads, links = [], [], []
@@ -35,7 +35,7 @@ def feeders(count=4, sections=25, seed=0, ties=2, inner_ties=0, **options):
         others = [(feeder + rng.integers(1, count)) % count for _ in range(ties * (count > 1))]
         for other in others + [feeder] * inner_ties:
             a, b = (f"N{side * sections + rng.integers(sections)}" for side in (feeder, other))
-            links.append({"tie": f"T{len(links)}", "node_a": a, "node_b": b, "built": False})
+            links.append({"tie": f"T{len(links)}", "node_a": a, "node_b": b, "built": built})
     system = {"sources": [{"node": "S"}], "sections": rows, "loads": loads} | ({"ties": links} if links else {})
     options = {"main": ["switch", "breaker"], "lateral": ["fuse", "switch"], "both_ends": True} | options
     return {"question": "devices", "system": system, "costs": COSTS, "options": options}
@@ -116,6 +116,39 @@ def as_utilities_run_it(study, seed=0, area_limit=1000):
         ]
     options = study.get("options", {}) | {"remote_ties": "ties" in system}
     return study | {"system": system | changes, "options": options}
+
+
+def options_of(rng):
+    """Any mixture of the options, for a `tangle`."""
+    laterals = [["fuse"], ["fuse", "switch"], ["fuse", "recloser"], ["sectionalizer"]]
+    options = {
+        "main": rng.choice([*DEVICES, "sectionalizer"], rng.integers(1, 3), replace=False).tolist(),
+        "lateral": laterals[rng.integers(len(laterals))],
+    }
+    sometimes = {
+        "both_ends": True,
+        "protect_laterals": True,
+        "max_in_series": int(rng.integers(2, 4)),
+        "max": {"switch": 2, "fuse": 1, "recloser": 1, "tie": 1, "remote_tie": 1},
+        "require": {"remote_switch": ["3:end"]},
+        "forbid": ["2:end", "4"],
+    }
+    return options | {key: value for key, value in sometimes.items() if rng.random() < 0.25}
+
+
+def with_bare_chain(study, rng):
+    """A `tangle` with one section drawn out into a chain without loads, most of whose faults are alike."""
+    rows = study["system"]["sections"]
+    row = rows[rng.integers(len(rows))]
+    nodes = [row["from_node"], "C1", "C2", "C3", "C4", row["to_node"]]
+    chain = [
+        row
+        | {"section": f"c{n}" if n else row["section"], "from_node": nodes[n], "to_node": nodes[n + 1]}
+        | {"failure_rate": rng.uniform(0, 0.3) * (rng.random() < 0.8), "repair_hours": rng.choice([4, 4, 4, 0.5])}
+        | {"start_device": row["start_device"] * (n == 0), "end_device": row["end_device"] * (n == 4)}
+        for n in range(5)
+    ]
+    return study | {"system": study["system"] | {"sections": [each for each in rows if each is not row] + chain}}
 
 
 def _load(rng, number, node, sectors):

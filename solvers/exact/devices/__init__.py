@@ -1,5 +1,15 @@
-"""The exact solver for devices: a mixed-integer program."""
+"""The exact solver for devices. `exact.py` tells the whole, and docs/proofs.md tells it for a planner.
 
-from .exact import obstacle, quick, solve
+| Files | Hold |
+| --- | --- |
+| `model` | the study as arrays, which can be narrowed or cut to one feeder |
+| `program/` | the mixed-integer program, which is exact under every rule |
+| `relaxation/`, `descent`, `feeder` | a bound and a good plan for one feeder, at given prices |
+| `coupling`, `master`, `decomposition` | the prices of what feeders share |
+| `finishing` | the program, on what the bounds leave open |
+| `alternatives`, `weaknesses` | the next best plans, and what to say of a gap |
+"""
 
-__all__ = ["obstacle", "quick", "solve"]
+from .exact import bound, obstacle, quick, solve
+
+__all__ = ["bound", "obstacle", "quick", "solve"]

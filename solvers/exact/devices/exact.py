@@ -1,79 +1,153 @@
-"""The best plan with a proof; or, where the program would be too large for that, a good plan and a bound."""
+"""The best plan of devices, with a proof or a bound.
+
+A small study is one mixed-integer program. A larger one is solved by feeder, which gives a plan and a bound, and rules
+out most choices. If what is left is small enough, a program then finishes the proof.
+"""
+
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from ....operators import operators_for
+from ....evaluators.devices.rules import Rule, rules_in_use
+from ....evaluators.devices.severity import CAPITAL
 from ....problems.base import GENE, violation
 from ....problems.devices import DevicesProblem
-from ...heuristics.cache import fingerprints
+from ....problems.devices.linear import LinearRows, metric_rows
 from ...outcome import Budget, Found
-from .model import Model
-from .program import solve_program
-from .size import rounds_by_block, variables
+from . import program
+from .alternatives import next_best, without_idle
+from .model import Model, is_modeled, limits_left_out
+from .program import Answer, difficulty, solve_program
+from .relaxation import rules as relaxation
+from .weaknesses import why_not_proven
 
-LARGEST = 400_000  # variables
-LARGEST_WITH_CHAINS = 150_000  # where ties lie within a feeder, which makes a program harder
-QUICK, QUICK_WITH_CHAINS, QUICK_IF_COUPLED = 100_000, 25_000, 10_000
-SMALL = 3_000  # solved sooner than a first plan can be built
-NEIGHBORS = 2_000  # of the best plan, scored to find alternatives
-UNPROVABLE_SECONDS, UNPROVABLE_GAP = 90.0, 1e-3  # for a relaxation, unless the study gives a budget
-HIGHS = {"mip_feasibility_tolerance": 1e-8}
-TOO_LARGE = "The network is too large for a proof"
-RELAXED = "The ties within feeders make an exact program too large"
+# The difficulty of programs, which is about their variables.
+AT_ONCE = 10_000  # solved sooner than the network is taken apart
+QUICK = 100_000  # the most that `auto` starts on
+LARGEST = 600_000
+FOR_A_SECOND = 10_000  # that can be built and solved, where the study gives a time
+GOOD_ENOUGH = 1e-3  # the gap at which `auto` stops, unless a proof is within easy reach
+FEW_GENES = 5_000  # with no more, a round of the feeders is so quick that `auto` goes on past that gap
+
+# No customer is better served than the average one, so the mean bounds the worst.
+MEAN_OF_WORST = {"worst_fic": "saifi", "worst_dic": "saidi"}
 
 
 def obstacle(problem: DevicesProblem) -> str | None:
-    return "caidi is a ratio, so the program cannot minimize it" if "caidi" in problem.objectives else None
+    """Why there is neither a proof nor a bound, if that is so."""
+    objective = next((name for name in problem.objectives if not is_modeled(problem, name)), None)
+    if objective == "caidi":
+        return "caidi is a ratio, so the program cannot minimize it"
+    if objective:
+        return f"{objective} is not linear in the faults, so the program cannot minimize it"
+    unknown: set[Rule] = rules_in_use(problem.reduced) - (program.HELD_EXACTLY & relaxation.BOUNDED)
+    return f"The proof does not know the rule of {unknown.pop().value}" if unknown else None
 
 
 def quick(problem: DevicesProblem) -> bool:
-    coupled = problem.limits or problem.caps or problem.series or problem.objectives[0].startswith("worst")
-    model = Model.of(problem)
-    most = QUICK_IF_COUPLED if coupled else QUICK_WITH_CHAINS if rounds_by_block(model.tree).any() else QUICK
-    return variables(model, chains=True) <= most
+    """Whether `auto` should prove. Prices cannot steer a plan by single customers, so those need a small program."""
+    if limits_left_out(problem):
+        return False
+    return problem.needed.isdisjoint(MEAN_OF_WORST) or _is_within(Model.of(problem), QUICK // 2)
+
+
+def bound(problem: DevicesProblem, budget: Budget) -> float | None:
+    """A bound to go with a search's plan. It leaves out the limits that cannot be priced, and warns of that."""
+    proof = _Proof(problem, Model.of(problem), budget)
+    proof.by_feeder(finish=False)
+    budget.warnings += why_not_proven(problem)
+    return proof.sign * proof.bound if math.isfinite(proof.bound) else None
 
 
 def solve(problem: DevicesProblem, budget: Budget) -> Found:
-    model = Model.of(problem)
-    X = np.empty((0, problem.n_var), GENE)
-    size = variables(model, chains=True)
-    if size > (LARGEST_WITH_CHAINS if rounds_by_block(model.tree).any() else LARGEST):
-        return Found(X, warnings=[f"{TOO_LARGE}, so the plan comes from a search."])
-    rng, operators = np.random.default_rng(problem.spec.seed), operators_for(problem)
-    if size > SMALL:
-        X = _ranked(problem, operators.construct(rng))
-    start = X[0] if len(X) and model.standing(X[:1])[1][0] == 0 else None
-    answer = solve_program(model, start, budget, chains=True)
-    if answer.plan is None:
-        return Found(X[:0] if answer.bound == np.inf else X, proven=answer.bound == np.inf)
-    best = _trimmed(problem, _ranked(problem, np.vstack([answer.plan, X]))[0])
-    others = operators.neighbors(np.tile(best, (NEIGHBORS * (budget.plans > 1), 1)), rng)
-    X = _ranked(problem, np.vstack([best, X, others]))[: budget.plans]
-    value = model.standing(X[:1])[0][0]
-    sign = problem.declared[problem.objectives[0]].sign
-    return Found(X, proven=bool(value - answer.bound <= 1e-8 * abs(value) + 1e-12), bound=sign * answer.bound)
+    """The best plan that is found, proven if the gap closes. It stops at `budget.gap`, where that is given."""
+    proof = _Proof(problem, Model.of(problem), budget)
+    needs_program = not problem.needed.isdisjoint(MEAN_OF_WORST)
+    if _is_within(proof.model, max(proof.most_difficulty, AT_ONCE) if needs_program else AT_ONCE):
+        proof.take(solve_program(proof.model, None, budget, chains=True, gap=budget.gap or program.PROVEN))
+    else:
+        proof.by_feeder(finish=True)
+    return proof.found()
 
 
-def _standing(problem: DevicesProblem, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    F, G = problem.standing(X, problem.measure(X))
-    return F[:, 0], violation(G)
+def _is_within(model: Model, most_difficulty: float) -> bool:
+    return len(model.allowed) <= most_difficulty and difficulty(model, chains=True) <= most_difficulty
 
 
-def _ranked(problem: DevicesProblem, X: np.ndarray) -> np.ndarray:
-    """The distinct plans, best first. Among equals, the first given stays first."""
-    X = X[np.sort(np.unique(fingerprints(X), return_index=True)[1])]
-    value, broken = _standing(problem, X)
-    return X[np.lexsort((np.round(value / (np.abs(value).max() or 1), 14), broken))]
+@dataclass
+class _Proof:
+    """How a proof stands. `value` and `bound` are signed so that less is better."""
 
+    problem: DevicesProblem
+    model: Model
+    budget: Budget
+    plan: np.ndarray | None = None  # the best that keeps the model's limits
+    value: float = math.inf
+    bound: float = -math.inf
+    least: np.ndarray | None = None  # [gene, value]: a bound for each choice
 
-def _trimmed(problem: DevicesProblem, x: np.ndarray) -> np.ndarray:
-    """The plan without what does nothing for it, which a program that ignores prices is free to buy."""
-    if problem.objectives[0] in ("total_cost", "capital_cost", "investment_cost"):
-        return x
-    pair = np.array([x, x])
-    for gene in np.flatnonzero((x > 0) & (problem.xl == 0)):
-        pair[1, gene] = 0
-        value, broken = _standing(problem, pair)
-        needed = value[1] > value[0] + 1e-14 * abs(value[0]) or broken[1] > broken[0]
-        pair[:, gene] = x[gene] if needed else 0
-    return pair[0]
+    @property
+    def sign(self) -> int:
+        return self.problem.declared[self.problem.objectives[0]].sign
+
+    @property
+    def is_patient(self) -> bool:
+        """Whether the user asked for `exact` or gave a time, and so will wait for a large program."""
+        return self.budget.seconds is not None or math.isinf(self.budget.backstop)
+
+    @property
+    def most_difficulty(self) -> float:
+        return min(LARGEST if self.is_patient else QUICK, FOR_A_SECOND * self.budget.seconds_left)
+
+    def by_feeder(self, finish: bool) -> None:
+        from .decomposition import Decomposition
+        from .finishing import finish_apart, finish_together
+
+        budget = self.budget
+        objective = self.model.objective
+        if not isinstance(objective, LinearRows):
+            objective = metric_rows(self.problem, MEAN_OF_WORST[self.problem.objectives[0]])
+            assert objective is not None
+
+        def report(value: float, bound: float) -> None:
+            budget.report("Proving", best=self.sign * value, bound=self.sign * bound)
+
+        aim = 0.0 if self.is_patient else GOOD_ENOUGH
+        aim = aim if budget.gap is None else budget.gap
+        is_cheap = budget.gap is None and self.problem.n_var <= FEW_GENES
+        work = Decomposition(self.model, objective, 0.0 if is_cheap else aim, budget, report)
+        work.close_gap()
+        answer = None
+        if finish and not work.within(budget.gap or 0.0) and not budget.over():
+            if work.coupling.binds or self.model.customer_goals:
+                answer = finish_together(work, self.most_difficulty, budget.gap or 0.0, settle_for=aim)
+            else:
+                finish_apart(work, self.most_difficulty)
+        self.least = work.least()
+        self.take(Answer(work.plan, work.bound, proven=False))
+        if answer:
+            self.take(answer)
+
+    def take(self, answer: Answer) -> None:
+        if answer.plan is not None and (value := self.model.feasible_value(answer.plan)) < self.value:
+            self.plan = answer.plan
+            self.value = value
+        self.bound = max(self.bound, answer.bound_for(self.value))
+
+    def found(self) -> Found:
+        problem = self.problem
+        nothing = np.empty((0, problem.n_var), GENE)
+        if self.bound == math.inf and self.plan is None:
+            return Found(nothing, proven=True)
+        X = nothing
+        if self.plan is not None:
+            objective = self.model.objective
+            counts_prices = isinstance(objective, LinearRows) and objective.totals[:, CAPITAL].any()
+            plan = self.plan if counts_prices else without_idle(self.model, self.plan)
+            X = next_best(problem, self.model, plan, self.least, self.budget.plans)
+            X = X[violation(problem.standing(X, problem.measure(X))[1]) == 0] if limits_left_out(problem) else X
+        is_the_plan = len(X) > 0 and self.model.feasible_value(X[0]) <= self.value + program.PROVEN * abs(self.value)
+        proven = is_the_plan and self.value - self.bound <= program.PROVEN * abs(self.value)
+        warnings = [] if proven else why_not_proven(problem)
+        return Found(X, proven, self.sign * self.bound if math.isfinite(self.bound) else None, warnings=warnings)

@@ -8,13 +8,13 @@ import numpy as np
 from scipy import sparse
 
 from ....evaluators.devices.indices import BY_CONSUMER, kernel_plans, score_tree
-from ....evaluators.devices.parts import Part, coarser_part, feeder_consumers, feeder_part, joined_blocks
+from ....evaluators.devices.parts import Part, coarser_part, feeder_consumers, feeder_part, joined_blocks, weighted
 from ....evaluators.devices.series import Series, count_crowded, series_of
 from ....evaluators.devices.severity import CAPITAL, COLUMNS
 from ....evaluators.devices.tree import Consumers, Tree
 from ....problems.base import GENE, TOLERANCE
 from ....problems.devices import DevicesProblem
-from ....problems.devices.linear import LinearRows, limit_rows, metric_rows
+from ....problems.devices.linear import LinearRows, Weights, limit_rows, metric_rows
 
 
 class WorstCustomer(NamedTuple):
@@ -57,7 +57,7 @@ class Model:
 
     @classmethod
     def of(cls, problem: DevicesProblem) -> "Model":
-        """For a problem with one objective, which is not CAIDI."""
+        """For a problem whose one objective is linear or a worst customer's. It omits `limits_left_out`."""
         reduced = problem.reduced
         choices = reduced.choices
         values = np.arange(max(choices.prices.shape[1], choices.tie_prices.shape[1]))
@@ -73,6 +73,8 @@ class Model:
         limits = [no_rows(len(reduced.area_of_cell))]
         customer_limits = []
         for name, given in problem.limits.items():
+            if name in limits_left_out(problem):
+                continue
             bound = np.asarray(given).item()
             rounding = TOLERANCE / 2 * (abs(bound) or 1)
             if (rows := limit_rows(problem, name)) is None:
@@ -154,15 +156,21 @@ class Model:
             return sums.worst[:, :, goal.term] + goal.constant
 
         violation = np.maximum(sums.bought - self.caps, 0).sum(axis=1, dtype=float)
-        for goal in (self.limits, *self.customer_limits):
+        limits: list[LinearRows | WorstCustomer] = [self.limits, *self.customer_limits]
+        for goal in limits:
             violation += (np.maximum(values(goal), 0) / room(goal)).sum(axis=1)
         if self.series:
             violation += count_crowded(self.series, kernel_plans(X))
         return values(self.objective).max(axis=1), violation
 
+    def feasible_value(self, plan: np.ndarray) -> float:
+        """One plan's objective, or infinity if it breaks a limit or an option."""
+        objective, violation = self.standing(plan[None])
+        return float(objective[0]) if violation[0] == 0 else np.inf
+
     def narrowed(self, allowed: np.ndarray) -> tuple["Model", np.ndarray]:
         """The model with fewer choices, and the genes of this one that it keeps. The others have the value 0."""
-        part = coarser_part(self.tree, allowed[: self.positions, 1:].any(axis=1))
+        part = coarser_part(self.tree, np.any(allowed[: self.positions, 1:], 1))
         consumers = self.consumers._replace(block=joined_blocks(self.tree, part.blocks)[self.consumers.block])
         return replace(self._with_genes(part, allowed), consumers=consumers), part.genes
 
@@ -174,11 +182,29 @@ class Model:
         alone = replace(self._with_genes(part, self.allowed), consumers=consumers, objective=nothing, limits=nothing)
         return replace(alone, customer_limits=(), buys=alone.buys[:0], caps=self.caps[:0]), part.genes
 
+    def priced(self, weights: Weights, prices: np.ndarray) -> "Model":
+        """With the objective of its sums at these weights and its choices at `prices[gene, value]`, and no limits."""
+        tree = weighted(self.tree, self.consumers, *weights)
+        tree.price[tree.gene_blocks] = prices[: self.positions, : tree.price.shape[1]]
+        nothing = no_rows(self.consumers.first_cell[-1])
+        everything = LinearRows(np.ones((1, COLUMNS)), sparse.csr_array((1, nothing.cells.shape[1])), np.zeros(1))
+        return replace(self, tree=tree, prices=prices, objective=everything, limits=nothing)
+
     def _with_genes(self, part: Part, allowed: np.ndarray) -> "Model":
         genes = part.genes
         return replace(
             self, tree=part.tree, allowed=allowed[genes], prices=self.prices[genes], buys=self.buys[:, genes]
         )
+
+
+def is_modeled(problem: DevicesProblem, metric: str) -> bool:
+    """Whether a model can have the metric as its objective."""
+    return metric in BY_CONSUMER or metric_rows(problem, metric) is not None
+
+
+def limits_left_out(problem: DevicesProblem) -> list[str]:
+    """Those that a model cannot hold. A bound without them is still a bound, but its plans may break them."""
+    return [name for name in problem.limits if name != "caidi" and not is_modeled(problem, name)]
 
 
 def no_rows(cells: int) -> LinearRows:

@@ -16,39 +16,18 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from ....evaluators.devices.parts import weighted
-from ....evaluators.devices.rules import Rule
-from ....evaluators.devices.series import DOES_NOT_TRIP, NEW, Series
-from ....evaluators.devices.severity import CAPITAL, PERMANENT_BLINK
-from ....evaluators.devices.tree import feeder_of_blocks
-from ....problems.devices.linear import LinearRows
+from .....evaluators.devices.parts import weighted
+from .....evaluators.devices.series import DOES_NOT_TRIP, NEW, Series
+from .....evaluators.devices.severity import CAPITAL
+from .....evaluators.devices.tree import feeder_of_blocks
+from .....problems.devices.linear import LinearRows
+from ..model import Model, WorstCustomer, room
 from .logic import Logic, Signal
-from .model import Model, WorstCustomer, room
 from .outages import ALWAYS, OutageVariables
-from .size import own_severity
+from .size import outages_only_harm, own_severity
 
-HELD_EXACTLY = {
-    Rule.TEMPORARY_FAULTS,
-    Rule.DEFERRING_DEVICES,
-    Rule.MOMENTARY_INTERRUPTIONS,
-    Rule.FALLING_DAMAGE,
-    Rule.TIES_WITHIN_FEEDERS,
-    Rule.LIMITED_TIES,
-    Rule.CHOSEN_TIES,
-    Rule.OTHER_CAUSES,
-}
 SCALE = 1e4  # the size given to the objective and to each limit, far above the solver's tolerances
 ROUNDING = 1e-12  # at that size, what is left of sums that cancel
-
-
-def outages_only_harm(model: Model, severity: np.ndarray) -> bool:
-    """Whether no outage can improve the objective or a limit, given `own_severity`.
-
-    One can where it turns a momentary interruption into a sustained one, where damage falls with time, under a limit
-    on CAIDI, and where it takes the place of a blink.
-    """
-    blinks = severity[:, model.tree.stages + PERMANENT_BLINK :]
-    return not ((severity < 0).any() or blinks.any() or (model.limits.totals < 0).any())
 
 
 class Formulation:
@@ -73,8 +52,8 @@ class Formulation:
             self.buys[gene][value] = program.buy[gene, value]
 
         severity = own_severity(model)
-        logic = Logic(program, two_sided=not outages_only_harm(model, severity))
-        self.outages = OutageVariables(model.tree, logic, self._chooses, severity.any(axis=0), chains)
+        logic = Logic(program, two_sided=not outages_only_harm(model))
+        self.outages = OutageVariables(model.tree, logic, self._chooses, np.asarray(severity.any(axis=0)), chains)
         marks = self.outages.marks
         self.severity_of_mark = severity[:, marks.event, marks.fault] * marks.sign  # [term, mark]
         self._state_options(logic)

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....evaluators.devices.severity import CAPITAL
-from ....problems.devices.linear import LinearRows
-from ...outcome import Budget
-from .model import Model
+from .....evaluators.devices.severity import CAPITAL
+from .....problems.devices.linear import LinearRows
+from ....outcome import Budget
+from ..model import Model
 
 PROVEN = 1e-9  # the relative gap that is only rounding
+TOLERANCE = 1e-7  # relative: between the solver's figure for a plan and the evaluator's
 HIGHS = {"mip_feasibility_tolerance": 1e-8}
 OUT_OF_SCALE = 1e-3  # of the size that a program was scaled for: an optimum below that is solved for again
 
@@ -18,6 +19,11 @@ OUT_OF_SCALE = 1e-3  # of the size that a program was scaled for: an optimum bel
 class Answer(NamedTuple):
     plan: np.ndarray | None  # the best that the program found
     bound: float  # on the model's objective; infinite if no plan keeps the limits
+    proven: bool  # the exact program says that the plan is its best
+
+    def bound_for(self, value: float) -> float:
+        """The bound, or the best plan's own value where only the solver's tolerance parts them."""
+        return value if self.proven and abs(value - self.bound) <= TOLERANCE * max(abs(value), 1) else self.bound
 
 
 def solve_program(model: Model, start: np.ndarray | None, budget: Budget, chains: bool, gap: float = PROVEN) -> Answer:
@@ -27,10 +33,10 @@ def solve_program(model: Model, start: np.ndarray | None, budget: Budget, chains
         start: A plan that keeps the limits, if one is known.
         gap: Relative. The solver stops within it.
     """
-    ceiling = math.inf if start is None else float(model.standing(start[None])[0][0])
+    ceiling = model.feasible_value(model.least_plan if start is None else start)
     allowed = _affordable(model, ceiling)
     if not allowed.any(axis=1).all():
-        return Answer(None, math.inf)
+        return Answer(None, math.inf, proven=False)
     narrow, genes = model.narrowed(allowed)
     size = _size(narrow, ceiling)
     answer = _solve_scaled(narrow, None if start is None else start[genes], size, budget, chains, gap)
@@ -38,16 +44,16 @@ def solve_program(model: Model, start: np.ndarray | None, budget: Budget, chains
         return answer
     plan = np.zeros_like(model.least_plan)
     plan[genes] = answer.plan
-    value, violation = (figure[0] for figure in model.standing(plan[None]))
-    if violation == 0 and 0 < value - _constant(model) < OUT_OF_SCALE * size:
+    value = model.feasible_value(plan)
+    if value < ceiling and 0 < value - _constant(model) < OUT_OF_SCALE * size:
         return solve_program(model, plan, budget, chains, gap)
-    return Answer(plan, answer.bound)
+    return answer._replace(plan=plan)
 
 
 def _solve_scaled(
     model: Model, start: np.ndarray | None, size: float, budget: Budget, chains: bool, gap: float
 ) -> Answer:
-    from ..milp import solve_milp
+    from ...milp import solve_milp
     from .formulation import Formulation
 
     formulation = Formulation(model, chains, size)
@@ -57,10 +63,10 @@ def _solve_scaled(
         solution = solve_milp(formulation.program, budget, gap, HIGHS)
         bound = solution.bound * formulation.unit + formulation.offset
         if not solution.found:
-            return Answer(None, bound)
+            return Answer(None, bound, proven=False)
         plan = formulation.plan()
-        if not (chains and solution.proven and model.standing(plan[None])[1][0] > 0):
-            return Answer(plan, bound)
+        if not (chains and solution.proven and model.feasible_value(plan) == math.inf):
+            return Answer(plan, bound, proven=chains and solution.proven and gap <= PROVEN)
         formulation.exclude(plan)  # it met the limits only within the solver's tolerance
 
 

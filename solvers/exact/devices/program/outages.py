@@ -18,9 +18,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....evaluators.devices.rings import tie_support
-from ....evaluators.devices.severity import BLINK, RESET
-from ....evaluators.devices.tree import DEFERS, PASSIVE, RECLOSES, STANDS, Tree, terminal_blocks
+from .....evaluators.devices.rings import tie_support
+from .....evaluators.devices.severity import BLINK, RESET
+from .....evaluators.devices.tree import DEFERS, PASSIVE, RECLOSES, STANDS, Tree, terminal_blocks
 from .logic import Logic, Signal
 from .size import rounds_by_block
 

@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from ....evaluators.devices.rings import tie_support
-from ....evaluators.devices.severity import COST
-from ....evaluators.devices.tree import Tree, acts_by_stage, feeder_of_blocks, own_share, terminal_blocks
-from .model import Model
+from .....evaluators.devices.rings import tie_support
+from .....evaluators.devices.severity import COST, PERMANENT_BLINK
+from .....evaluators.devices.tree import Tree, acts_by_stage, feeder_of_blocks, own_share, terminal_blocks
+from .....problems.devices.linear import LinearRows
+from ..model import Model
+
+HARDER = 4
 
 
 def own_severity(model: Model) -> np.ndarray:
@@ -13,6 +16,17 @@ def own_severity(model: Model) -> np.ndarray:
     columns = np.minimum(np.arange(len(model.tree.load)), COST)
     needed = np.isin(columns, [*model.columns, *model.consumer_terms]) & model.tree.load.any(axis=1)
     return own_share(model.tree, model.tree.severity) * needed[:, None, None]
+
+
+def outages_only_harm(model: Model) -> bool:
+    """Whether no outage can improve the objective or a limit.
+
+    One can where it turns a momentary interruption into a sustained one, where damage falls with time, under a limit
+    on CAIDI, and where it takes the place of a blink.
+    """
+    severity = own_severity(model)
+    blinks = severity[:, model.tree.stages + PERMANENT_BLINK :]
+    return not ((severity < 0).any() or blinks.any() or (model.limits.totals < 0).any())
 
 
 def rounds_by_block(tree: Tree) -> np.ndarray:
@@ -31,10 +45,18 @@ def rounds_by_block(tree: Tree) -> np.ndarray:
     return np.where(terminals(inner) > 0, chain, 0)[feeder_of_block]
 
 
+def difficulty(model: Model, chains: bool) -> int:
+    """The program's variables, counted several times over where limits, caps or chains of ties make it harder."""
+    is_linear = isinstance(model.objective, LinearRows) and len(model.objective.constant) == 1
+    has_rows = len(model.limits.constant) or len(model.caps) or model.customer_limits or model.series
+    is_hard = not is_linear or has_rows or (chains and rounds_by_block(model.tree).any())
+    return variables(model, chains) * (HARDER if is_hard else 1)
+
+
 def variables(model: Model, chains: bool) -> int:
     """About how many the program has, with or without following chains of ties."""
     tree = model.tree
-    harmful = own_severity(model).any(axis=0)
+    harmful = np.asarray(own_severity(model).any(axis=0))
     stops = acts_by_stage(tree, tree.stops_from)
     on_ring = tie_support(tree).on_ring
     copies = np.maximum(2 * rounds_by_block(tree)[1:] * chains, 1)
