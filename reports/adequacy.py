@@ -160,7 +160,8 @@ def _bus_chart(result: Result) -> Chart:
     areas = top.groupby("area", sort=False)
     for (area, buses), color in zip(areas, plots.COLORS * MOST_BARS, strict=False):
         margin = buses["margin"] if has_errors else None
-        label = printable(Message("Area {area}", area=area))
+        says_area = area.lower().startswith(("area", "área"))
+        label = printable(area if says_area else Message("Area {area}", area=area))
         bars = axes.barh(buses.index, buses["eens_mwh"], 0.7, xerr=margin, color=color, label=label)
         axes.bar_label(bars, [percent(share) for share in buses["eens_share"]], padding=4)
     axes.set_yticks(top.index, top["bus"].str[:LONGEST_NAME])
