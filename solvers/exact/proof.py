@@ -35,6 +35,7 @@ class Proof(Generic[P]):
         merged: For a study with scenarios, one problem that `solve` can take in their place, or None. Its objective
             is their weighted mean, and every plan that meets the limits in all of them meets its limits. Without it,
             each scenario is solved alone, which gives a bound.
+        front: A quicker way to the front of two objectives, or None where it has none for the problem.
 
     Example:
         >>> def do_nothing(problem, budget):
@@ -48,3 +49,4 @@ class Proof(Generic[P]):
     bound: Callable[[P, Budget], float | None] = _nothing
     out_of_reach: Callable[[P], Found | None] = _nothing
     merged: Callable[[ScenarioProblem], P | None] = _nothing
+    front: Callable[[P, Budget], Found | None] = _nothing

@@ -18,9 +18,10 @@ def _spares() -> Proof[Any]:
 
 
 def _devices() -> Proof[Any]:
-    from .devices import bound, obstacle, quick, solve
+    from .devices import bound, front_by_feeders, obstacle, quick, solve
 
-    return with_breach_chance(Proof(solve, obstacle, quick, bound=bound, merged=merged_at_highest_scale))
+    proof = Proof(solve, obstacle, quick, bound=bound, merged=merged_at_highest_scale, front=front_by_feeders)
+    return with_breach_chance(proof)
 
 
 def _maintenance() -> Proof[Any]:

@@ -81,7 +81,7 @@ def solve_exactly(problem: PlanningProblem, budget: Budget) -> Found:
     else:
         from .epsilon import exact_front
 
-        found = exact_front(problem, proof.solve, budget)
+        found = proof.front(problem, budget) or exact_front(problem, proof.solve, budget)
     if found.proven and not len(found.X):
         out_of_reach = problem.declared[problem.objectives[0]].sign * math.inf
         return replace(found, X=_nearest(problem, budget), bound=out_of_reach)

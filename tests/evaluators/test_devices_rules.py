@@ -112,7 +112,7 @@ def test_the_kernel_on_the_reduced_network_agrees_with_the_graph_search_on_the_w
     study = tangle(seed, ties=ties) | {"options": options}
     study = as_utilities_run_it(study, seed) if every_rule else study
     problem = Study(study).problem
-    problem, operators = problem.restated(list(problem.declared)), operators_for(problem)
+    problem, operators = problem.restated([*problem.declared.keys() - {"breach_chance"}]), operators_for(problem)
     X = operators.sample(2, rng)
     X = np.vstack([X, operators.neighbors(X[-1:], rng)])  # which shares feeders with the plan before it
     measures = problem.measure(X)
@@ -122,7 +122,9 @@ def test_the_kernel_on_the_reduced_network_agrees_with_the_graph_search_on_the_w
 
     plan = problem.decode(X[0])
     assessed = problem.assess(plan)
-    assert assessed.metrics == pytest.approx({name: values[0] for name, values in measures.items()}, abs=1e-9)
+    assert {name: assessed.metrics[name] for name in measures} == pytest.approx(
+        {name: values[0] for name, values in measures.items()}, abs=1e-9
+    )
     points = assessed.tables["load_points"].set_index("load").to_dict("index")
     for load, expected in twin.load_points(study["system"], plan).items():
         del expected["momentary"], expected["hours_out"]

@@ -12,10 +12,11 @@ from relplan.evaluators.devices.rules import Rule
 from relplan.problems.base import violation
 from relplan.problems.devices.likeness import alike
 from relplan.problems.devices.metrics import METRICS
-from relplan.solvers.exact.devices import bound, exact, program, solve
+from relplan.solvers.exact.devices import bound, exact, front_by_feeders, program, solve
 from relplan.solvers.exact.devices.decomposition import Decomposition
 from relplan.solvers.exact.devices.model import Model
 from relplan.solvers.exact.devices.relaxation import reductions, relaxed, rules
+from relplan.solvers.fronts import nondominated
 from relplan.solvers.outcome import Budget
 from relplan.studies import Study
 from relplan.systems.errors import InputError
@@ -86,6 +87,19 @@ def test_the_proof_by_feeders_agrees_with_trying_every_plan(seed, objective, lim
         assert problem.evaluate(found.X)[0][0, 0] == pytest.approx(values.min(), rel=1e-8, abs=1e-11)
         assert at_most(sign * found.bound, values.min())
         assert at_most(sign * bound(problem, Budget()), values.min())
+
+
+@settings(QUICK, max_examples=20)
+@given(st.integers(0, 10**6), st.sampled_from(["interruption_cost", "saidi", "maifi"]))
+def test_the_front_by_feeders_agrees_with_trying_every_plan(seed, second):
+    problem, X, _ = small_problem(seed, "capital_cost", None)
+    problem = problem.restated(["capital_cost", second], {})
+    found = front_by_feeders(problem, Budget())
+    assume(found is not None)  # as it is under caps
+    F = problem.evaluate(X)[0].round(7)
+    assert found.proven
+    assert not problem.excess(found.X).any()
+    assert problem.evaluate(found.X)[0] == pytest.approx(F[nondominated(F)], abs=1e-6)
 
 
 def chain_of_poles():

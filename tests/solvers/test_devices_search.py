@@ -16,7 +16,7 @@ from relplan.systems.errors import InputError
 from twins import devices as twin
 
 QUICK = settings(max_examples=30, derandomize=True, deadline=None, database=None)
-LINEAR = st.sampled_from([metric.name for metric in METRICS if metric.name != "caidi"])
+LINEAR = st.sampled_from([metric.name for metric in METRICS if metric.name not in ("caidi", "breach_chance")])
 OPTIONS = st.fixed_dictionaries(
     {
         "main": st.lists(st.sampled_from(DEVICES), min_size=1, max_size=2, unique=True),

@@ -7,9 +7,11 @@
 | `relaxation/`, `descent`, `feeder` | a bound and a good plan for one feeder, at given prices |
 | `coupling`, `master`, `decomposition` | the prices of what feeders share |
 | `finishing` | the program, on what the bounds leave open |
+| `front` | a whole front, from those of the feeders |
 | `alternatives`, `weaknesses` | the next best plans, and what to say of a gap |
 """
 
 from .exact import bound, obstacle, quick, solve
+from .front import front_by_feeders
 
-__all__ = ["bound", "obstacle", "quick", "solve"]
+__all__ = ["bound", "front_by_feeders", "obstacle", "quick", "solve"]

@@ -159,9 +159,11 @@ class Model:
         limits: list[LinearRows | WorstCustomer] = [self.limits, *self.customer_limits]
         for goal in limits:
             violation += (np.maximum(values(goal), 0) / room(goal)).sum(axis=1)
-        if self.series:
-            violation += count_crowded(self.series, kernel_plans(X))
-        return values(self.objective).max(axis=1), violation
+        return values(self.objective).max(axis=1), violation + self.crowding(X)
+
+    def crowding(self, X: np.ndarray) -> np.ndarray:
+        """How many devices each plan has past the limit in series."""
+        return count_crowded(self.series, kernel_plans(X)) if self.series else np.zeros(len(X))
 
     def feasible_value(self, plan: np.ndarray) -> float:
         """One plan's objective, or infinity if it breaks a limit or an option."""
