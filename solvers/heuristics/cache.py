@@ -3,6 +3,7 @@
 import math
 import time
 from functools import lru_cache
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -143,7 +144,8 @@ class EvaluationCache:
 
     def values(self, batch: Batch) -> tuple[np.ndarray, np.ndarray]:
         """`F` and `G` of a whole batch. A plan that the budget did not reach is infinitely bad."""
-        scores = self._scores[[self._row_of.get(key, NOT_SCORED) for key in batch.keys]]
+        rows = map(self._row_of.get, batch.keys, repeat(NOT_SCORED))
+        scores = self._scores[np.fromiter(rows, np.intp, len(batch.keys))]
         return scores[:, : self.problem.n_obj], scores[:, self.problem.n_obj :]
 
     def note_front(self) -> None:

@@ -35,20 +35,22 @@ class TunedStrategy(Form):
         return self._go_on(plans)
 
     def _recombine(self, offspring: Scored) -> Request | None:
-        self.offspring = offspring
         if self.breadth.adapts and len(self.parents) == 1:
             harmless = offspring[~self.parents.beats(offspring)]
             if len(harmless) > 1:
                 recombinant = pooled(self.parents.X[0], harmless.X[harmless.order()])
-                return Request(self.operators.repair(recombinant[None], self.rng), self._select)
-        return self._select(offspring[:0])
+                self.offspring = offspring
+                return Request(self.operators.repair(recombinant[None], self.rng), self._add_the_recombinant)
+        return self._select(offspring)
 
-    def _select(self, recombinant: Scored) -> Request | None:
-        offspring = recombinant + self.offspring
+    def _add_the_recombinant(self, recombinant: Scored) -> Request | None:
+        return self._select(recombinant + self.offspring)
+
+    def _select(self, offspring: Scored) -> Request | None:
         gained = bool(offspring.beats(self.parents[:1]).any())
         self.breadth.note(len(offspring), gained)
         self.generation += 1
-        self.times_best = 1 if gained else self.times_best + len(self.offspring) / self.offspring_count
+        self.times_best = 1 if gained else self.times_best + len(offspring) / self.offspring_count
         # Offspring go first, so that they win ties and the search can drift across a plateau.
         return self._go_on(offspring + self.parents)
 
