@@ -2,7 +2,7 @@
 
     python benchmarks/solvers_strength.py [SEEDS]
 
-prints every median. They were tuned on the suite with seeds 1 to 5, and on OneMax, LeadingOnes and the Ising torus.
+prints every median. They were tuned on the suite with seeds 1 to 3, and on OneMax, LeadingOnes and the Ising torus.
 """
 
 import sys
@@ -21,7 +21,7 @@ from relplan.reports import print_summary
 from relplan.studies import Comparison, benchmark
 
 OURS = ["es", "clonal", "dfs-sa"]
-FIRST_SEED = 101
+FIRST_SEED = 101  # on the suite
 BITS = 100
 IOH_EVALUATIONS = 5_000
 
@@ -51,11 +51,11 @@ def binary_ga():
     return GA(pop_size=20, eliminate_duplicates=DuplicateElimination(), **operators)
 
 
-def on_the_suite(seeds) -> Comparison:
-    return benchmark("suite/single", [*OURS, "ga"], seeds, operators="plain")
+def on_the_suite(seeds: int) -> Comparison:
+    return benchmark("suite/single", [*OURS, "ga"], range(FIRST_SEED, FIRST_SEED + seeds), operators="plain")
 
 
-def on_ioh(seeds) -> Comparison:
+def on_ioh(seeds: int) -> Comparison:
     import ioh
 
     problems = {name: PseudoBoolean(number) for number, name in ioh.problem.PBO.problems.items()}
@@ -63,8 +63,8 @@ def on_ioh(seeds) -> Comparison:
     return benchmark(problems, solvers, seeds, evaluations=IOH_EVALUATIONS)
 
 
-def on_fronts(seeds) -> Comparison:
-    return benchmark("suite/fronts", [*OURS, "nsga2"], seeds, operators="question")
+def on_fronts(seeds: int) -> Comparison:
+    return benchmark("suite/fronts", [*OURS, "nsga2"], range(FIRST_SEED, FIRST_SEED + seeds), operators="question")
 
 
 def records(found: Comparison, rival: str) -> dict[str, str]:
@@ -74,13 +74,13 @@ def records(found: Comparison, rival: str) -> dict[str, str]:
 
 def measure() -> Iterator[Row]:
     for where, compare in (("the suite's 16 instances of one objective", on_the_suite), ("IOH's 25 problems", on_ioh)):
-        found = compare([FIRST_SEED])
+        found = compare(seeds=1)
         ranks = found.tables["ranks"].set_index("solver")["mean_rank"]
         for name in OURS:
             measured = f"{ranks[name]:.2f} against {ranks['ga']:.2f} ({records(found, 'ga')[name]})"
             work = f"Mean rank of `{name}` against pymoo's GA, on the plain track over {where}, with one seed"
             yield Row(work, measured, "no worse", ranks[name] <= ranks["ga"])
-    found = on_fronts(range(FIRST_SEED, FIRST_SEED + 3))
+    found = on_fronts(seeds=3)
     gaps = found.tables["solvers"].groupby("solver")["median_gap"].median()
     for name in OURS:
         measured = f"{gaps[name]:.4%} against {gaps['nsga2']:.4%} ({records(found, 'nsga2')[name]})"
@@ -90,4 +90,4 @@ def measure() -> Iterator[Row]:
 
 if __name__ == "__main__":
     for compare in (on_the_suite, on_ioh, on_fronts):
-        print_summary(compare(range(FIRST_SEED, FIRST_SEED + int(sys.argv[1] if sys.argv[1:] else 5))))
+        print_summary(compare(int(sys.argv[1]) if sys.argv[1:] else 5))
