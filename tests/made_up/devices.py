@@ -1,6 +1,7 @@
 """Made-up radial networks, as the settings of a study."""
 
 import numpy as np
+import pandas as pd
 
 SECTORS = ["residential", "commercial", "industrial", "government", "office"]
 DEVICES = ["breaker", "recloser", "fuse", "switch", "remote_switch"]
@@ -173,3 +174,50 @@ def with_coordinates(study, seed=0):
         points[row["to_node"]] = points[row["from_node"]] + rng.normal(0, 0.001, 2)
     nodes = [{"node": node, "x": round(x, 6), "y": round(y, 6)} for node, (x, y) in points.items()]
     return study | {"system": study["system"] | {"nodes": nodes}}
+
+
+def utility(count, sections=660, seed=0):
+    """A town's worth of bare feeders, each different: short spans, a transformer at one node in eight, and ten ties.
+
+    Eight of a feeder's ties lead to the next feeders, and two lie within it. Its tables are DataFrames.
+    """
+    rng = np.random.default_rng(seed)
+    place = np.tile(np.arange(sections), count)
+    number = np.arange(count * sections)
+    branches = rng.random(len(number)) < 0.15
+    parent = number - np.minimum(1 + branches * rng.geometric(0.04, len(number)), place)
+    loaded = np.flatnonzero(rng.random(len(number)) < 1 / 8)
+    average_kw = rng.lognormal(3.2, 0.9, len(loaded))
+    kw_below = np.bincount(loaded, average_kw, len(number))
+    for step in range(sections - 1, 0, -1):
+        kw_below[parent[step::sections]] += kw_below[step::sections]
+    nodes = number.astype(str).astype(object)
+    lines = {
+        "section": nodes,
+        "from_node": np.where(place > 0, nodes[parent], "S"),
+        "to_node": nodes,
+        "failure_rate": rng.exponential(0.004, len(number)),
+        "repair_hours": 3.0,
+        "kind": np.where((kw_below < 150) & (place > 0), "lateral", "main"),
+        "start_device": np.where(place > 0, "", "breaker"),
+    }
+    loads = {
+        "load": nodes[loaded],
+        "node": nodes[loaded],
+        "customers": 1 + rng.poisson(average_kw),
+        "average_kw": average_kw,
+        "sector": rng.choice(SECTORS[:3], len(loaded), p=[0.8, 0.15, 0.05]),
+        "transformer_failure_rate": 0.015,
+        "transformer_repair_hours": 4.0,
+    }
+    feeder = np.repeat(np.arange(count), 6)
+    other = (feeder + np.tile([0, 0, 1, 1, 2, 3], count)) % count
+    node_a, node_b = (nodes[side * sections + rng.integers(sections, size=len(side))] for side in (feeder, other))
+    ties = {"tie": [f"T{n}" for n in range(len(feeder))], "node_a": node_a, "node_b": node_b}
+    tables = {"sources": {"node": ["S"]}, "sections": lines, "loads": loads, "ties": ties}
+    return {
+        "question": "devices",
+        "system": {name: pd.DataFrame(columns) for name, columns in tables.items()},
+        "costs": COSTS | {"remote_switch": 15_000, "recloser": 25_000},
+        "options": {"main": ["switch", "remote_switch", "recloser"], "lateral": ["fuse"]},
+    }

@@ -187,6 +187,7 @@ class Decomposition:
 
     def _combine(self, master: Master, solved: Round) -> None:
         self._enter(master, solved)
+        master.best_mixture()
         self._choose(master)
 
     def _choose(self, master: Master) -> None:

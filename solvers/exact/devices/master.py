@@ -21,6 +21,7 @@ PENALTY_GROWTH = 4.0
 WHOLE_PENALTY = 1e4  # times that, for a choice of whole plans
 SCALE = 1e4  # of the rows, to lift them above the solver's tolerances
 NO_EXCESS = 1e-9
+FEEDERS_TO_CHOOSE = 50  # besides those that the mixture splits; the others keep its plan
 WHOLE_PLANS = {"mip_rel_gap": 1e-5, "node_limit": 500}
 
 
@@ -36,6 +37,7 @@ class Master:
         self.penalties = np.full(len(coupling.constant) - coupling.objective_rows, FIRST_PENALTY)
         link_prices = coupling.first_prices[coupling.objective_rows :]
         self.penalties[link_prices > 0] = 2 * link_prices[link_prices > 0]
+        self._shares = np.zeros(0)  # of each plan, in the last mixture
         self._plans: list[np.ndarray] = []
         self._feeders: list[int] = []
         self._values: list[sparse.csr_array] = []
@@ -67,6 +69,7 @@ class Master:
             return None
         prices = np.maximum(-solution.ineqlin.marginals, 0)
         prices /= prices[: self.coupling.objective_rows].sum()
+        self._shares = solution.x[1 + len(self.penalties) :]
         exceeded = solution.x[1 : 1 + len(self.penalties)] > NO_EXCESS * SCALE
         self.penalties[exceeded] *= PENALTY_GROWTH
         return Mixture(solution.fun / SCALE, prices, not exceeded.any())
@@ -76,7 +79,7 @@ class Master:
         cost, rows, one_each = self._program(WHOLE_PENALTY * self.penalties.clip(max=1))
         first_share = 1 + len(self.penalties)
         is_share = np.arange(len(cost)) >= first_share
-        bounds = Bounds(np.r_[-np.inf, np.zeros(len(cost) - 1)], np.where(is_share, 1, np.inf))
+        bounds = Bounds(np.r_[-np.inf, np.zeros(len(cost) - 1)], np.r_[np.full(first_share, np.inf), self._in_play()])
         limits = -SCALE * (self.coupling.constant + margin * self.coupling.is_limit)
         constraints = [LinearConstraint(rows, ub=limits), LinearConstraint(one_each, 1, 1)]
         solution = milp(cost, integrality=is_share, bounds=bounds, constraints=constraints, options=dict(WHOLE_PLANS))
@@ -84,6 +87,16 @@ class Master:
             return None
         chosen = np.flatnonzero(solution.x[first_share:] > 0.5)
         return [self._plans[column] for column in sorted(chosen, key=self._feeders.__getitem__)]
+
+    def _in_play(self) -> np.ndarray:
+        """Whether each plan may be chosen. A few feeders give choice enough, and keep the program quick."""
+        feeders = np.array(self._feeders)
+        is_whole = np.zeros(len(feeders), bool)
+        is_whole[: len(self._shares)] = self._shares > 1 - NO_EXCESS
+        is_settled = np.zeros(len(self.coupling.feeders), bool)
+        is_settled[feeders[is_whole]] = True
+        is_settled[:: max(len(is_settled) // FEEDERS_TO_CHOOSE, 1)] = False
+        return is_whole | ~is_settled[feeders]
 
     def _program(self, penalties: np.ndarray) -> tuple[np.ndarray, sparse.csr_array, sparse.csr_array]:
         """The costs, the rows, and each feeder's sum of shares, over the level, the excesses and the shares."""
