@@ -65,6 +65,7 @@ def test_no_bound_is_above_the_optimum_when_few_sequences_are_in_doubt(monkeypat
     optima = [value_of(problem, exact.solve(problem, Budget(), listing=True).X) for problem in problems]
     monkeypatch.setattr(routes, "TRIES", (routes.Try(2, 1),) * 3)
     monkeypatch.setattr(lumps, "MOST_ROUNDS", 0)
+    monkeypatch.setattr(exact.solver, "MOST_GENES_TO_ANNEAL", 0)
     found = [exact.solve(problem, Budget(), listing=False) for problem in problems]
     assert not all(each.proven for each in found)
     for problem, best, each in zip(problems, optima, found, strict=True):
@@ -211,7 +212,7 @@ def test_the_best_pattern_is_that_of_trying_all():
 def test_one_piece_cannot_spread_a_job_over_the_years():
     study = limited(utility(1, years=14), slack=0.5).with_settings({"objectives": ["yearly_spending"]})
     result = study.run()
-    assert result.gap <= 0.01 and result.metrics["yearly_spending"] in study.problem.assets.cost
+    assert result.status == "optimal" and result.metrics["yearly_spending"] in study.problem.assets.cost
 
 
 def test_the_least_fec_under_a_cap_below_the_dearest_jobs():

@@ -41,7 +41,7 @@ MOST_ROUNDS = 16
 MOST_ARCS = 2_000_000  # that are priced
 MOST_FLOWS = 20_000  # in a MILP
 MOST_PRICES = 100  # in a knapsack: the dearest
-NODES = 1_000
+NODES = 2_500
 NODES_WITH_TIME = 200_000  # for those who give `solver.seconds`
 NODES_FOR_A_PLAN = 300
 

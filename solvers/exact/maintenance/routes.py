@@ -88,7 +88,20 @@ def by_pricing(goal: Goal, groups: AssetGroups, budget: Budget) -> Standing:
             best = found
         bound = max(standing.bound, min(found.bound, pricing.bound + least_left_out))
         standing = Standing(best.plan, best.value, bound, pricing.prices)
+        if found is best:
+            standing = barring_dearer(goal, groups, standing, budget)
     return standing
+
+
+def barring_dearer(goal: Goal, groups: AssetGroups, standing: Standing, budget: Budget) -> Standing:
+    """A better plan has no action that alone costs as much as this plan. Without those, the bound may be higher."""
+    target = standing.value * (1 - PROVEN / 2)
+    barred = goal.below(target)
+    costs = groups.assets.cost
+    newly_barred = (costs > barred.dearest_action.min()) & (costs <= goal.dearest_action.max())
+    if standing.within(GOOD_ENOUGH) or not newly_barred.any():
+        return standing
+    return standing._replace(bound=max(standing.bound, min(price_limits(barred, groups, budget).bound, target)))
 
 
 def _gap(groups: AssetGroups) -> float:

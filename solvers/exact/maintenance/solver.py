@@ -23,6 +23,9 @@ if TYPE_CHECKING:
 INDEX_NAMES = {"saifi": "FEC", "saidi": "DEC"}
 OUT_OF_SCALE = 1e3  # times: with an objective so far from its scale, HiGHS's tolerances may have chosen the plan
 MOST_SCALES = 4
+WIDE_GAP = 0.01
+ANNEALED_PLANS = 100_000
+MOST_GENES_TO_ANNEAL = 2_000
 MOST_PIECES_FOR_NEXT_BEST = 8_000  # with more, the next best differ from the best by rounding, and only take room
 
 
@@ -99,7 +102,8 @@ def _by_milp(
     from .next_best import next_best
 
     goal, standing, listed = _at_its_own_scale(problem, groups, budget, listing)
-    standing = close_gap(problem.assets, goal, groups, _repaired(problem, goal, standing), budget)
+    standing = _annealed(problem, goal, _repaired(problem, goal, standing), budget)
+    standing = close_gap(problem.assets, goal, groups, standing, budget)
     plans = [standing.plan] if standing.plan is not None and standing.value < np.inf else []
     wants_more = budget.plans > 1 and len(groups.group_of_piece) <= MOST_PIECES_FOR_NEXT_BEST
     try:
@@ -147,6 +151,22 @@ def _repaired(problem: MaintenanceProblem, goal: "Goal", standing: "Standing") -
     X = operators_for(problem).repair(standing.plan.reshape(1, -1), np.random.default_rng(problem.spec.seed))
     value = goal.value(goal.rows(outcomes(problem.assets, X)[0]))
     return standing._replace(plan=problem.by_piece(X[0]), value=value)
+
+
+def _annealed(problem: MaintenanceProblem, goal: "Goal", standing: "Standing", budget: Budget) -> "Standing":
+    """Where the gap is wide, the plan may be at fault: annealing packs a few dear jobs better than a short MILP."""
+    if standing.within(WIDE_GAP) or problem.n_var > MOST_GENES_TO_ANNEAL or budget.over():
+        return standing
+    from ...heuristics.annealing import DepthFirstAnnealing
+    from ...heuristics.running import run_algorithm
+
+    share = replace(budget, evaluations=ANNEALED_PLANS, seconds=None, backstop=budget.deadline - budget.started)
+    for x in run_algorithm(problem, DepthFirstAnnealing(), share).X[:1]:
+        value = goal.value(goal.rows(outcomes(problem.assets, x[None])[0]))
+        if value < standing.value:
+            standing = standing._replace(plan=problem.by_piece(x), value=value)
+    budget.cut_short |= share.cut_short
+    return standing
 
 
 def _are_within_limits(problem: MaintenanceProblem, X: np.ndarray) -> np.ndarray:
