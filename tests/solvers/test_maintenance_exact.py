@@ -178,15 +178,18 @@ def test_no_scale_of_the_figures_misleads_the_solver(listing, money, rates, dear
     check(limited(system, slack=0.6).problem, listing)
 
 
-@pytest.mark.parametrize("listing", [True, False], ids=["listing", "pricing"])
-def test_prices_meant_to_forbid_do_not_hide_the_ordinary_ones(listing):
+def test_prices_meant_to_forbid_do_not_hide_the_ordinary_ones():
     """One type may not be neglected and the others may not get their strongest action, so no usual plan is cheap."""
     system = utility(4, years=2, seed=3)
     actions, forced = system["actions"], system["equipment"].type[0]
     actions.loc[actions.action == np.where(actions.type == forced, "none", "preventive"), "cost"] = 1e15
     problem = limited(system, slack=0.6).problem
     assert value_of(problem, problem.plans(10**6)) < 1e3
-    check(problem, listing)
+    check(problem, listing=False)
+    # Listing states a plan as changes to doing nothing, which here costs 1e15. So at the true scale it is not chosen.
+    assert not routes.can_list(Goal.of(problem, objective_size=1e3), AssetGroups.of(problem.assets))
+    found, _, _ = exact.solver._by_milp(problem, AssetGroups.of(problem.assets), Budget(), listing=None)
+    assert found.proven and value_of(problem, found.X) == pytest.approx(value_of(problem, problem.plans(10**6)))
 
 
 def test_counting_jobs_alone_comes_within_a_percent_of_the_optimum_and_never_passes_it():
