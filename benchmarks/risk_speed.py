@@ -49,7 +49,9 @@ def network(variable: str, count: int, sections: int) -> tuple[Study, str]:
     if path := os.environ.get(variable):
         study = Study.load(path)
         return study, f"{len(study.problem.network.sections.id):,} sections"
-    return Study(feeders(count, sections, ties=2, lateral=["fuse"])), f"{count * sections:,} made-up sections"
+    settings = feeders(count, sections, ties=2, lateral=["fuse"], both_ends=False)
+    settings["system"]["failure_scale"] = 0.1  # sections as short as a real network's
+    return Study(settings), f"{count * sections:,} made-up sections"
 
 
 def simulated_chance(faults, rooms, years):
@@ -94,14 +96,14 @@ def against_simulation() -> Row:
 
 def under_the_limit() -> Row:
     """The limits are what the cheapest plan passes in one year of five, so that a chance of 0.1 binds."""
-    study, size = network("RELPLAN_MUX", 2, 300)
+    study, size = network("RELPLAN_MUX", 2, 1300)
     curves = study.with_settings({"system.year_spread": 1e-9}).run().tables["single_year_curves"]
     one_in_five = curves[curves["chance_above"] <= 0.2].groupby("limited_index")["year_value"].min()
     on_average = study.with_settings({"limits": one_in_five.to_dict()})
     nine_of_ten = on_average.with_settings({"limits.breach_chance": 0.1})
     assert nine_of_ten.run().status == "feasible"
-    without, under = in_turns(on_average.run, nine_of_ten.run, repeats=1)
-    work = f"`run` on {size} with `limits.breach_chance`, against the run without it"
+    without, under = in_turns(lambda: on_average.run(jobs=1), lambda: nine_of_ten.run(jobs=1), repeats=3)
+    work = f"`run` on {size} with `limits.breach_chance` on one core, against the run without it"
     return Row(work, f"{under / without:.1f} times as long ({under:.1f} s)", "at most 5 times", under / without <= 5)
 
 

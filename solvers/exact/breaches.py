@@ -21,8 +21,10 @@ from ..outcome import Budget, Found
 from .enumeration import FEW, VERY_FEW, every_plan, try_all
 from .proof import Proof
 
-SEARCHED_PLANS = 15_000  # unless the study gives a budget
-SEARCHED_AFTER_STARTS = 2_000  # where the question supplies good plans
+# Unless the study gives a budget. The starts are so good that the gains come early.
+SEARCHED_GENES = 2_000_000  # in all the plans that are scored
+FEWEST_SEARCHED = 2_000  # plans
+MOST_SEARCHED = 20_000
 
 Starts = Callable[[Any, Budget], np.ndarray]  # gives plans × genes for the search to start from
 
@@ -89,14 +91,14 @@ class _UnderChance:
         bound = sign * float(F[0, 0]) if found.proven else found.bound
         searched = self._search(problem, found.X, budget)
         is_met = len(searched.X) and _violations(problem, searched.X[:1])[0] == 0
-        warnings = [*found.warnings, _left_out_of_bound()] if is_met and bound is not None else found.warnings
+        warnings = [*found.warnings, _left_out_of_bound()] if is_met and bound is not None else []
         return Found(searched.X, bound=bound, evaluations=searched.evaluations, warnings=warnings)
 
     def _search(self, problem: PlanningProblem, X: np.ndarray, budget: Budget) -> Found:
         if self.starts and not budget.over():
             with _half_of(budget) as half:
                 X = np.vstack([self.starts(problem, half), X])
-        plans = SEARCHED_AFTER_STARTS if self.starts else SEARCHED_PLANS
+        plans = int(np.clip(SEARCHED_GENES // problem.n_var, FEWEST_SEARCHED, MOST_SEARCHED))
         short = replace(budget, evaluations=budget.evaluations if budget.given else plans)
         searched = run_algorithm(problem, ClonalSelection(start=X), short)
         budget.cut_short |= short.cut_short

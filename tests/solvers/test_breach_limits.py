@@ -35,7 +35,7 @@ def every_plan(study):
 def too_many_to_try(monkeypatch):
     monkeypatch.setattr(breaches, "FEW", PlanCount(0, 0))
     monkeypatch.setattr(breaches, "VERY_FEW", PlanCount(0, 0))
-    monkeypatch.setattr(breaches, "SEARCHED_PLANS", 400)
+    monkeypatch.setattr(breaches, "MOST_SEARCHED", 400)
 
 
 def test_few_plans_are_all_tried(study, every_plan):
