@@ -62,3 +62,13 @@ def test_a_question_of_ones_own_brings_its_table_operators_proof_and_report(caps
     cheapest.save(tmp_path)
     print_summary(Result.load(tmp_path))
     assert "Interruptions avoided (per year)" in capsys.readouterr().out
+
+
+def test_the_readme_leads_to_every_page():
+    readme = PAGES["README.md"].read_text(encoding="utf-8")
+    assert [page for page in PAGES if page != "README.md" and f"]({page})" not in readme] == []
+
+
+def test_the_readme_tests_as_the_ci_does():
+    [command] = re.findall(r"^python3 .*pytest$", PAGES["README.md"].read_text(encoding="utf-8"), re.M)
+    assert command in (ROOT / ".ci/run").read_text(encoding="utf-8")
