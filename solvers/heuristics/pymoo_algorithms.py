@@ -171,7 +171,8 @@ class PSO(_Baseline, pso.PSO):
 
     def _shaken(self, X: np.ndarray) -> np.ndarray:
         """A few genes are drawn anew. A swarm that was given the question's operators takes its moves instead."""
-        operators, rng = self.operators, self.random_state
+        operators = self.operators
+        rng = self.random_state
         if isinstance(self.initialization.sampling, adapters.Sampling):
             return operators.move(operators.repair(X, rng), rng).astype(X.dtype)
         is_drawn = rng.random(X.shape) * len(operators.free) < SHAKEN

@@ -127,7 +127,8 @@ class PublishedAnnealing(PublishedForm):
         return self._draw_moves()
 
     def _draw_moves(self) -> Request | None:
-        settings, rng = self.settings, self.rng
+        settings = self.settings
+        rng = self.rng
         self.search.population = self.current
         self.search.temperature = self.temperature
         has_ended = (

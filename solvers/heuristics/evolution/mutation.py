@@ -14,9 +14,21 @@ def parents_by_rank(parents: int, count: int, rng: np.random.Generator) -> np.nd
     return (parents * rng.random(count) ** 2).astype(int)
 
 
+def recombined(X: np.ndarray, parents: np.ndarray, form: Form) -> np.ndarray:
+    """`X`, in which the share `settings.crossover` of the plans is crossed in place with a random parent."""
+    rng = form.rng
+    mated = rng.random(len(X)) < form.settings.crossover
+    if mated.any():
+        mates = parents[rng.integers(len(parents), size=mated.sum())]
+        X[mated] = form.operators.cross(X[mated], mates, rng)
+    return X
+
+
 def mutated(X: np.ndarray, form: Form) -> np.ndarray:
     """Repaired offspring. The share `settings.moves` gets the question's moves, and the rest noise. `X` is spoiled."""
-    settings, operators, rng = form.settings, form.operators, form.rng
+    settings = form.settings
+    operators = form.operators
+    rng = form.rng
     with_moves = round(len(X) * settings.moves)
     X[with_moves:] = with_noise(X[with_moves:], settings.sigma, operators, rng)
     moves = np.ones(len(X), dtype=int) if form.moves_are_dear else count_of_moves(len(X), rng)

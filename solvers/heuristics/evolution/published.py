@@ -16,7 +16,7 @@ from ..cache import first_occurrences
 from ..forms import PublishedForm
 from ..scored import Scored
 from ..search import Request
-from .mutation import with_noise
+from .mutation import mutated, recombined
 
 
 class PublishedStrategy(PublishedForm):
@@ -39,7 +39,8 @@ class PublishedStrategy(PublishedForm):
         if self._has_ended():
             return None
         clones = self.parents.X[np.arange(settings.offspring) % len(self.parents)]
-        offspring = self.operators.repair(with_noise(clones, settings.sigma, self.operators, self.rng), self.rng)
+        # The preset sets `crossover` and `moves` to 0, which leaves the noise alone.
+        offspring = mutated(recombined(clones, self.parents.X, self), self)
         return Request(self._without_duplicates(offspring), self._select)
 
     def _has_ended(self) -> bool:

@@ -13,7 +13,7 @@ from ..breadth import Breadth, pooled
 from ..forms import Form
 from ..scored import Scored
 from ..search import Request
-from .mutation import mutated, parents_by_rank
+from .mutation import mutated, parents_by_rank, recombined
 
 PATIENCE = 8, 200  # the fewest and the most generations
 
@@ -72,8 +72,4 @@ class TunedStrategy(Form):
         X = parents[parents_by_rank(len(parents), count, rng)]
         if self.breadth.level == 0:
             return self.operators.neighbors(X, rng)
-        mated = rng.random(count) < self.settings.crossover
-        if mated.any():
-            mates = parents[rng.integers(len(parents), size=mated.sum())]
-            X[mated] = self.operators.cross(X[mated], mates, rng)
-        return mutated(X, self)
+        return mutated(recombined(X, parents, self), self)
