@@ -1,5 +1,9 @@
 """Table 2 and Figure 5 of Bacalhau, Lyra and Cavellucci, on preventive maintenance, beside relplan's figures.
 
+The paper is *Buscas em espaços de estados para alocação ótima de recursos de manutenção em redes de distribuição de
+energia elétrica*. FEC is the Brazilian name of SAIFI, and a *piece* is one piece of equipment. Its two solvers are a
+hybrid genetic algorithm (`hybrid-ga`) and a depth-first search with simulated annealing (`dfs-sa`).
+
 Give a folder as the argument, and it gets a report with the box plots for each part of the figure.
 """
 
@@ -12,6 +16,7 @@ from relplan.studies.scripts.printing import beside
 
 RUNS = 5
 # Pieces, years, FEC limit and interest: the best and the mean of the hybrid GA, then of depth-first annealing.
+# Costs are in thousands of reais.
 TABLE_2 = {
     (30, 3, 0.40, 0.10): (21.0907, 21.0918, 21.1583, 21.1704),
     (30, 3, 0.40, 0.15): (20.0911, 20.4236, 20.2307, 20.2790),
@@ -43,6 +48,7 @@ FITTED = (
 
 
 def label(pieces: int, years: int, fec: float, interest: float) -> str:
+    """A case's name in the printed table."""
     return f"{pieces} pieces, {years} years, FEC {fec:.2f}, {interest:.0%}"
 
 
@@ -77,6 +83,7 @@ def figure_5(folder: Path | None) -> None:
 
 
 def main(folder: str | None = None) -> None:
+    """Print the table and the figure's comparisons. With a folder, write their reports there."""
     table_2()
     figure_5(Path(folder) if folder else None)
 

@@ -1,4 +1,9 @@
-"""The tables of Machado, Costa and Leite da Silva, on when to buy spare transformers, beside relplan's figures."""
+"""The tables of Machado, Costa and Leite da Silva, on when to buy spare transformers, beside relplan's figures.
+
+The paper is *Otimização de estoques de transformadores de subestações de distribuição de energia elétrica utilizando
+simulação Monte Carlo cronológica e técnicas metaheurísticas*. Its `fleet` of 132 transformers shares one stock of
+spares, and `growing` is the same fleet as it gains stations.
+"""
 
 from relplan.studies import Study
 from relplan.studies.scripts.printing import beside
@@ -26,6 +31,7 @@ def validation(fleet: Study) -> None:
         {"Markov": {"outage_hours": 33.35, "outages": 0.0183, "mean_outage_days": 76.00, "eens_mwh": 301.85}},
         [one_year.with_settings({"method.name": "markov"}).evaluate().metrics],
     )
+    # By the horizon in years: the hours of outage and the MWh not supplied, each for a year.
     published = {5: (18.93, 169.72), 10: (25.72, 230.08), 20: (28.90, 264.80), 40: (32.23, 298.68), 80: (33.36, 308.62)}
     memoryless = fleet.with_settings({"system.lead_time_months": {"exponential": 12}})
     beside(
@@ -55,7 +61,7 @@ def cases(fleet: Study, growing: Study) -> None:
 
 def best_plans(growing: Study) -> None:
     """Tables 6 and 7: the plans that the paper's search found, and the proven optimum."""
-    published = {
+    published = {  # by the years in which a spare is bought
         (2015, 2018, 2023, 2030, 2033): {"investment_cost": 1_681_730, "eens_mwh": 338.58, "total_cost": 2_258_870},
         (2015, 2018, 2025, 2031, 2032): {"investment_cost": 1_603_570, "eens_mwh": 385.31, "total_cost": 2_260_360},
         (2015, 2018, 2024, 2030, 2032): {"investment_cost": 1_656_550, "eens_mwh": 360.89, "total_cost": 2_271_730},

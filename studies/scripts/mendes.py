@@ -1,4 +1,9 @@
-"""The tables of Mendes, Leite da Silva and Costa, on spares and mobile substations, beside relplan's figures."""
+"""The tables of Mendes, Leite da Silva and Costa, on spares and mobile substations, beside relplan's figures.
+
+The paper is *Simulação Monte Carlo cronológica para dimensionamento de transformadores reservas em subestações de
+distribuição*. A failure of class 1 is catastrophic, and takes a spare. One of class 2 is repaired. A *mobile* is a
+mobile substation, which carries the load meanwhile. `fleet` has 60 transformers, and `grown` gains more stations.
+"""
 
 from relplan.studies import Study
 from relplan.studies.scripts.printing import beside
@@ -21,7 +26,7 @@ def markov_against_simulation(fleet: Study) -> None:
         study = fleet.with_settings(failures | {"system.mobiles": mobiles, "method.name": method})
         return study.evaluate().metrics["availability"]
 
-    methods = ("simulation", "markov")
+    methods = ("simulation", "markov")  # the order of each published pair; the pairs are for 0, 1 and 2 mobiles
     for title, failures, published in (
         ("Table 1: class 2", CLASS_2, [(0.96824, 0.96822), (0.99693, 0.99739), (0.99784, 0.99785)]),
         ("Table 2: class 1", CLASS_1, [(0.96483, 0.96395), (0.99369, 0.99233), (0.99452, 0.99253)]),
@@ -37,8 +42,13 @@ def markov_against_simulation(fleet: Study) -> None:
 def cases(fleet: Study, grown: Study) -> None:
     """Tables 4 to 7: each case adds one thing to the one before."""
     no_transfer = [row | {"load_transfer": False} for row in grown.settings["system"]["transformers"]]
-    studies = [fleet, grown.with_settings({"system.transformers": no_transfer}), grown]
-    studies += [grown.with_settings({"plan": {"mobile": [2019], "spare": spares}}) for spares in ([], [2030])]
+    studies = [
+        fleet,
+        grown.with_settings({"system.transformers": no_transfer}),
+        grown,
+        grown.with_settings({"plan": {"mobile": [2019], "spare": []}}),
+        grown.with_settings({"plan": {"mobile": [2019], "spare": [2030]}}),
+    ]
     beside(
         "Tables 4 and 6: class 2, adding stations, load transfer and a mobile",
         {
@@ -74,7 +84,7 @@ def how_many(grown: Study) -> None:
         },
         [grown.with_settings(CLASS_2).evaluate({"mobile": [2019] * units}).metrics for units in (2, 3, 4)],
     )
-    published = {
+    published = {  # by the number of mobiles: the availability with 1 to 4 spares
         0: (0.83212, 0.94021, 0.96519, 0.96933),
         1: (0.84732, 0.96459, 0.99232, 0.99728),
         2: (0.84732, 0.96514, 0.99302, 0.99807),
@@ -86,11 +96,13 @@ def how_many(grown: Study) -> None:
         stock = {"system.mobiles": mobiles, "system.spares": spares}
         return grown.with_settings(CLASS_1 | stock).evaluate().metrics["availability"]
 
-    beside(
-        "Table 10: class 1, availability by the stock at the start",
-        {f"{m} mobiles": {f"{s} spares": value for s, value in enumerate(row, 1)} for m, row in published.items()},
-        [{f"{spares} spares": availability(mobiles, spares) for spares in range(1, 5)} for mobiles in published],
-    )
+    theirs = {}
+    ours = []
+    for mobiles, row in published.items():
+        theirs[f"{mobiles} mobiles"] = {f"{spares} spares": value for spares, value in enumerate(row, 1)}
+        ours.append({f"{spares} spares": availability(mobiles, spares) for spares in range(1, len(row) + 1)})
+    beside("Table 10: class 1, availability by the stock at the start", theirs, ours)
+
     one_mobile = grown.with_settings(CLASS_1 | {"system.mobiles": 1})
     beside(
         "Tables 11 and 12: class 1 with one mobile, by spares bought in 2027",
