@@ -10,8 +10,16 @@ from ..studies.file import bundled, read_document
 from .parts import Listing
 from .terminal import print_parts
 
+MOST_ROWS = 100  # of a table: more than any has, so that none is cut
+
 
 def contents() -> dict[str, Any]:
+    """What `relplan list --json` prints.
+
+    Returns:
+        `studies`, each bundled study's title; `solvers`, each one's description; and `metrics`, for each question, the
+        unit, direction and description of each. All are by name.
+    """
     metrics = {
         question: {
             metric.name: {"unit": metric.unit, "maximize": metric.maximize, "description": metric.description}
@@ -27,6 +35,7 @@ def contents() -> dict[str, Any]:
 
 
 def print_contents() -> None:
+    """Print the same as tables."""
     found = contents()
     parts = [
         Listing("Studies", pd.DataFrame(found["studies"].items(), columns=["name", "title"])),
@@ -35,4 +44,4 @@ def print_contents() -> None:
     for question, metrics in found["metrics"].items():
         rows = [(name, metric["unit"], metric["description"]) for name, metric in metrics.items()]
         parts.append(Listing(f"Metrics of {question}", pd.DataFrame(rows, columns=["name", "unit", "description"])))
-    print_parts("relplan", parts, {}, rows=100)
+    print_parts("relplan", parts, {}, rows=MOST_ROWS)

@@ -1,9 +1,16 @@
 """The feeder's rules, as steps of a kernel: which loads each fault leaves out in each event.
 
+This is the failure modes and effects analysis of a radial network, as in Billinton and Allan, *Reliability Evaluation
+of Power Systems*. A *block* is a piece of the network that no device can part, and its *link* is the position between
+it and its parent (`tree.py`). A *stage* is the time from one switching time to the next. The *events* are the stages
+of a permanent fault, and then the resets and blinks of the protection (`severity.py`).
+
 At a stage, every link that has tripped or can be open by then is the top of a *zone*. All the faults of a zone leave
 out the same loads: all that lie below its *reach*, less the parts that a *transfer* takes to another supply. At a
 stage the reach is the zone's own top, and a transfer is a part that hangs from the zone by an open device and is fed
 through ties. In an event of the protection the reach is the device that acts.
+
+A tie has two *terminals*, numbered in the order of their blocks, so those below a block are a run of numbers.
 
 The work for a plan is one pass over its blocks, and then a few over its devices. Unsigned indices spare the kernels
 a test for negative ones.
@@ -17,18 +24,20 @@ from ..kernels import inlined
 from .severity import PERMANENT_BLINK, RESET
 from .tree import DEFERS, RECLOSES, STANDS, Tree
 
+LISTS = 13  # the fields of `Work` before those of the transfers
+
 
 class Work(NamedTuple):
     """Scratch space for one feeder. Devices and zones are counted from 1, and number 0 stands for the sources."""
 
     nearest: np.ndarray  # [block]: the device at or above it
-    device_block: np.ndarray  # [device]
-    device_kind: np.ndarray
-    device_above: np.ndarray
-    device_zone: np.ndarray
+    device_block: np.ndarray  # [device]: the block below it
+    device_kind: np.ndarray  # [device]
+    device_above: np.ndarray  # [device]: the next toward the source
+    device_zone: np.ndarray  # [device]: the zone just below it, at the stage at hand
     top: np.ndarray  # [zone]: its first block
-    top_kind: np.ndarray
-    zone_above: np.ndarray
+    top_kind: np.ndarray  # [zone]: the kind of the device at its top
+    zone_above: np.ndarray  # [zone]: the next toward the source
     reach: np.ndarray  # [zone]: the block below which its faults leave loads out, or 0 if they leave none
     recloser: np.ndarray  # [zone]: the block of the device that recloses for its faults, or 0
     transferred_for: np.ndarray  # [zone]: the last zone for whose faults unlimited ties fed it
@@ -41,10 +50,13 @@ class Work(NamedTuple):
 
 
 def workspace(tree: Tree) -> Work:
+    """Room for any feeder of the tree, under any plan."""
     blocks = len(tree.parent)
-    lists = np.zeros((13, max(blocks, len(tree.mate)) + 1), np.uint32)
+    lists = np.zeros((LISTS, max(blocks, len(tree.mate)) + 1), np.uint32)
     transfers = np.empty((2, tree.most_transfers), np.uint32)
-    return Work._make([*lists, *transfers, np.zeros(blocks + 1), np.zeros((2, blocks))])
+    amount = np.zeros(blocks + 1)
+    exposure = np.zeros((2, blocks))
+    return Work._make([*lists, *transfers, amount, exposure])
 
 
 @inlined
@@ -54,7 +66,7 @@ def list_devices(tree: Tree, plan: np.ndarray, feeder: int, work: Work) -> tuple
     capital = 0.0
     last_value = np.uint64(tree.kind.shape[1] - 1)
     for block in range(np.uint32(tree.heads[feeder]), np.uint32(tree.heads[feeder + 1])):
-        value = min(np.uint64(plan[tree.gene[block]]), last_value)
+        value = min(np.uint64(plan[tree.gene[block]]), last_value)  # a block with no gene borrows another's
         kind = tree.kind[block, value]
         above = work.nearest[tree.parent[block]]
         capital += tree.price[block, value]
@@ -69,7 +81,10 @@ def list_devices(tree: Tree, plan: np.ndarray, feeder: int, work: Work) -> tuple
 
 @inlined
 def list_outages(tree: Tree, plan: np.ndarray, devices: int, zones: int, event: int, work: Work) -> tuple[int, int]:
-    """List the zones and the transfers of an event. Events come in order, and `zones` is the count of the last."""
+    """List the zones and the transfers of an event. Gives the count of zones plus one, and the count of transfers.
+
+    Events must come in order. `devices` is as `list_devices` gave it, and `zones` as the event before gave it.
+    """
     if event <= tree.stages:  # the protection acts on the zones of the first stage, between the devices that trip
         zones = list_zones(tree, devices, event if event < tree.stages else 0, work)
     if event < tree.stages:
@@ -89,7 +104,7 @@ def list_zones(tree: Tree, devices: int, stage: int, work: Work) -> int:
         work.top_kind[count] = kind
         work.zone_above[count] = above
         work.device_zone[device] = count if stops else above
-        count = np.uint32(count + np.uint32(stops))
+        count = np.uint32(count + np.uint32(stops))  # kept only if counted, as in `list_devices`
     return int(count)
 
 
@@ -114,14 +129,18 @@ def list_protection(tree: Tree, zones: int, event: int, work: Work) -> int:
             work.transfer_zone[transfers] = zone
             work.transfer_block[transfers] = top
             transfers += defers
-        else:
+        else:  # BLINK
             work.reach[zone] = work.recloser[zone]
     return transfers
 
 
 @inlined
 def list_transfers(tree: Tree, plan: np.ndarray, zones: int, stage: int, work: Work) -> int:
-    """List, from the last zone to the first, the parts that ties pick up when that zone is faulted."""
+    """List, from the last zone to the first, the parts that ties pick up when that zone is faulted. Gives their count.
+
+    On the way up, each zone whose top can be open claims the terminals below it. So when a zone's turn comes,
+    `hangs_in` holds the largest part that can be cut loose from it with each terminal.
+    """
     head = work.top[1]
     terminals = range(tree.first_terminal[head], tree.first_terminal[tree.end[head]])
     if stage < tree.ties_from or len(terminals) == 0:
@@ -152,7 +171,10 @@ def list_transfers(tree: Tree, plan: np.ndarray, zones: int, stage: int, work: W
 def transfer_whole_parts(
     tree: Tree, plan: np.ndarray, stage: int, zone: int, first: int, last: int, count: int, work: Work
 ) -> int:
-    """Add the parts that unlimited ties feed. Terminals `first` to `last` lie below the zone's top."""
+    """Add the parts that unlimited ties feed to the `count` transfers so far, and give the new count.
+
+    The terminals from `first` up to but not including `last` lie below the faulted zone's top.
+    """
     searching = True
     while searching:  # a part that is fed can feed another in turn
         count_before = count
@@ -178,7 +200,10 @@ def transfer_whole_parts(
 def transfer_within_capacity(
     tree: Tree, plan: np.ndarray, stage: int, zone: int, first: int, last: int, count: int, work: Work
 ) -> int:
-    """Add, for each limited tie from a live point, the largest piece of a dead part that it can carry alone."""
+    """Add, for each limited tie from a live point, the largest piece of a dead part that it can carry alone.
+
+    The arguments and the result are those of `transfer_whole_parts`.
+    """
     first_piece = count
     for terminal in range(first, last):
         piece = work.can_carry[terminal]
@@ -200,6 +225,7 @@ def transfer_within_capacity(
 
 @inlined
 def is_closed(tree: Tree, plan: np.ndarray, terminal: int, stage: int) -> bool:
+    """Whether the plan has the terminal's tie, and it can be closed by this stage."""
     gene = tree.tie_gene[terminal]
     value = 0 if gene == STANDS else min(plan[gene], tree.closes_from.shape[1] - 1)
     return tree.closes_from[terminal, value] <= stage

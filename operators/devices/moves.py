@@ -1,4 +1,8 @@
-"""Small changes to a plan that a planner would try: slide, swap, add or drop a device, or build a tie."""
+"""Small changes to a plan that a planner would try: slide, swap, add or drop a device, or build a tie.
+
+A plan has a gene for each position, from the sources down, and then one for each tie. Value 0 keeps what stands. The
+kernels take their random numbers as *draws*, uniform from 0 to 1, so that a run follows from its generator's seed.
+"""
 
 from typing import NamedTuple
 
@@ -8,23 +12,31 @@ from ...evaluators.devices.tree import LOCKS_OUT, RECLOSES
 from ...evaluators.kernels import inlined, lean_kernel
 from ...problems.devices import DevicesProblem
 
-# A move is the first of these that its draw is below. The rest go to ties.
+# A move is the first of these that its draw is below: add a device, drop one, change its kind, slide it to a position
+# nearby, or let it jump to any. The rest go to ties.
 ADD, DROP, CHANGE, SLIDE, JUMP = np.cumsum([0.25, 0.08, 0.12, 0.30, 0.13]).tolist()
 SECOND_TIE = 0.3  # the chance that a move changes two ties
 TIE_WITHOUT_SWITCH = 0.4  # the chance, at each end, that a tie changes alone
 CLEAR_FUSES = 0.3  # the chance that a new recloser takes the place of the new fuses below it
-DRAWS = 12  # random numbers for a move
+
+DRAWS = 12  # random numbers for a move, by their place:
+WHICH_MOVE = 0
+WHICH_IN_USE, WHICH_POSITION, WHICH_VALUE, WALK = 1, 2, 3, 4  # of a device; the walk takes all from there on
+WHETHER_CLEAR = 11
+WHICH_TIE, WHETHER_SECOND, WHICH_SECOND = 1, 2, 3  # of ties
+FIRST_SWITCHES, FIRST_STATE = 4, 10  # the switches take six from there on
+SECOND_SWITCHES, SECOND_STATE = 6, 4
 NO_GENE = -1
 
 
 class GeneTree(NamedTuple):
     """The genes of positions as a tree of their own."""
 
-    lowest: np.ndarray  # [gene]
+    lowest: np.ndarray  # [gene]: its bounds, as pymoo's `xl` and `xu`
     highest: np.ndarray
     kind: np.ndarray  # [gene, value], 0 where nothing is bought
     opens: np.ndarray  # [kind]: whether it can be opened before some repair ends
-    protection: np.ndarray  # [kind]
+    protection: np.ndarray  # [kind]: PASSIVE, LOCKS_OUT, DEFERS or RECLOSES
     temporary_faults: bool
     above: np.ndarray  # [gene]: the nearest gene toward the source
     end: np.ndarray  # [gene]: one past the last gene below
@@ -34,6 +46,7 @@ class GeneTree(NamedTuple):
 
 
 def gene_tree(problem: DevicesProblem) -> GeneTree:
+    """What the moves need to know of a problem's network."""
     candidates = problem.candidates
     reduced = problem.reduced
     tree = reduced.tree
@@ -43,6 +56,7 @@ def gene_tree(problem: DevicesProblem) -> GeneTree:
     for block in np.flatnonzero(nearest_gene == NO_GENE)[1:]:
         nearest_gene[block] = nearest_gene[tree.parent[block]]
     above = nearest_gene[tree.parent[reduced.gene_blocks]]
+    # Each pair of a gene and the one above it is listed both ways round, and then sorted by its first.
     lower = np.flatnonzero(above != NO_GENE)
     genes = np.r_[lower, above[lower]]
     neighbors = np.r_[above[lower], lower]
@@ -70,25 +84,25 @@ def move_each(genes: GeneTree, plans: np.ndarray, all_draws: np.ndarray) -> None
     for row in range(len(plans)):
         plan = plans[row]
         draws = all_draws[row]
-        move = draws[0] if ties else draws[0] * JUMP
+        move = draws[WHICH_MOVE] if ties else draws[WHICH_MOVE] * JUMP
         if move >= JUMP or positions == 0:
-            change_tie(genes, plan, int(draws[1] * ties), draws[4:], draws[10])
-            if draws[2] < SECOND_TIE:
-                change_tie(genes, plan, int(draws[3] * ties), draws[6:], draws[4])
+            change_tie(genes, plan, int(draws[WHICH_TIE] * ties), draws[FIRST_SWITCHES:], draws[FIRST_STATE])
+            if draws[WHETHER_SECOND] < SECOND_TIE:
+                change_tie(genes, plan, int(draws[WHICH_SECOND] * ties), draws[SECOND_SWITCHES:], draws[SECOND_STATE])
             continue
-        anywhere = int(draws[2] * positions)
-        gene = anywhere if move < ADD else any_in_use(plan, positions, draws[1])
+        anywhere = int(draws[WHICH_POSITION] * positions)
+        gene = anywhere if move < ADD else any_in_use(plan, positions, draws[WHICH_IN_USE])
         done = False
-        if move >= SLIDE:
+        if move >= SLIDE:  # a jump
             done = exchange(genes, plan, gene, anywhere)
-        elif move >= CHANGE:
-            done = slide(genes, plan, gene, draws[4:])
-        elif ADD <= move < DROP:
+        elif move >= CHANGE:  # a slide
+            done = slide(genes, plan, gene, draws[WALK:])
+        elif ADD <= move < DROP:  # a drop
             done = plan[gene] > genes.lowest[gene]
             plan[gene] = genes.lowest[gene]
-        if not done:
-            change(genes, plan, gene, draws[3])
-            if genes.temporary_faults and draws[11] < CLEAR_FUSES:
+        if not done:  # an addition or a change of kind, also in place of a move that could not be made
+            change(genes, plan, gene, draws[WHICH_VALUE])
+            if genes.temporary_faults and draws[WHETHER_CLEAR] < CLEAR_FUSES:
                 clear_fuses_below(genes, plan, gene)
 
 
@@ -150,7 +164,7 @@ def exchange(genes: GeneTree, plan: np.ndarray, one: int, other: int) -> bool:
 def slide(genes: GeneTree, plan: np.ndarray, start: int, draws: np.ndarray) -> bool:
     """Walk a device along the network to the first position that takes it. Now and then it first passes one or two."""
     gene = start
-    steps_to_pass = int(3 * draws[0] ** 3)
+    steps_to_pass = int(3 * draws[0] ** 3)  # 0, 1 or 2, about 69, 18 and 13 times in a hundred
     for step in range(1, len(draws)):
         first = genes.first_neighbor[gene]
         count = genes.first_neighbor[gene + 1] - first
@@ -164,7 +178,10 @@ def slide(genes: GeneTree, plan: np.ndarray, start: int, draws: np.ndarray) -> b
 
 @inlined
 def change_tie(genes: GeneTree, plan: np.ndarray, tie: int, draws: np.ndarray, state_draw: float) -> None:
-    """Build or speed up a tie, often with a switch above each end to make it useful; or undo that, likewise."""
+    """Build or speed up a tie, often with a switch above each end to make it useful; or undo that, likewise.
+
+    `draws` holds three pairs, with one for each end: whether to touch the switches, how far up, and which kind.
+    """
     tie_gene = len(genes.above) + tie
     before = plan[tie_gene]
     change(genes, plan, tie_gene, state_draw)

@@ -13,6 +13,13 @@ from .moves import DRAWS, gene_tree, move_each
 
 
 class DevicesOperators(Operators):
+    """A plan has a gene for each position, from the sources down, and then one for each tie. `X` is [plan, gene].
+
+    Attributes:
+        group: [gene]: its feeder, or a number of its own for a tie.
+        branch_end: [gene]: one past the last gene below it.
+    """
+
     problem: DevicesProblem
 
     def __init__(self, problem: DevicesProblem) -> None:
@@ -32,6 +39,7 @@ class DevicesOperators(Operators):
         return self.repair(np.where(draws < 1, 1 + draws * self.xu, 0).astype(GENE), rng)
 
     def construct(self, rng: Generator) -> np.ndarray:
+        """Plans built from the devices' benefits and prices, and the plan that buys only what is required."""
         if not len(self.free):
             return super().construct(rng)
         construction = Construction(self.problem, rng)
@@ -49,7 +57,7 @@ class DevicesOperators(Operators):
         return X
 
     def _hold_caps(self, X: np.ndarray, rng: Generator) -> bool:
-        """In place. Gives whether any plan was over a cap."""
+        """Take out items at random, in place, down to `options.max`. Gives whether any plan was over a cap."""
         changed = False
         for purchase, cap in self.problem.caps.values():
             bought = purchase.bought(X)
@@ -65,6 +73,7 @@ class DevicesOperators(Operators):
         return changed
 
     def move(self, X: np.ndarray, rng: Generator) -> np.ndarray:
+        """A copy of each plan with one move of `moves.py`."""
         moved = np.array(X, GENE, order="C")
         if len(self.free):
             move_each(self.gene_tree, moved, rng.random((len(X), DRAWS)))

@@ -5,7 +5,9 @@ benefit exceeds its price the most, given the others as they are. This is the me
 for quadratic programming". Devices that serve the same purpose compete while they are still fractions, so the plan
 ends up better spaced than one built a device at a time.
 
-Arrays here have a gene's values on the axis before the blocks, since sums and maxima run over them.
+Arrays here have a gene's values on the axis before the blocks, since sums and maxima run over them. A
+*block* is a piece of the network that no device can part, and its *link* is the position above it. A *share* is the
+fraction of a link that has a value. Each step is: shares ← shares + length × (the best value, as 0 or 1 − shares).
 """
 
 import numpy as np
@@ -27,10 +29,20 @@ ROUNDING_STEPS = 25  # in each of which this share of the positions takes a whol
 ROUNDED_SHARE = 1 / 5
 PRICE_NOISE = 1e-3  # parts positions that are equal
 TOKEN_PRICE = 1e-12  # keeps out what does nothing, where money is no object
-BARRED = 1e100
+BARRED = 1e100  # the price of what is not on offer
+FEWEST_STEPS = STEPS // 4  # that are taken even when time is up
 
 
 class Placement:
+    """The method for one problem, which serves for any ties and weights.
+
+    Attributes:
+        stops: [stage, value, block]: 1 where the device keeps the faults below it from the loads above.
+        opens: [stage, value, block]: 1 where it can be open, so that a tie may pick up the load below.
+        protects: [protection, value, block]: 1 where it meets a fault in that way.
+        offered: [value, block]: whether the options allow it.
+    """
+
     def __init__(self, problem: DevicesProblem, rng: Generator) -> None:
         self.problem = problem
         self.rng = rng
@@ -65,7 +77,7 @@ class Placement:
             target = self.values == self._best(benefit - benefit[0] - price)
             length = STEP_LENGTH if step < STEPS else self.rng.random(len(tree.parent)) < ROUNDED_SHARE
             shares += length * (target - shares)
-            if overdue() and step >= STEPS // 4:
+            if overdue() and step >= FEWEST_STEPS:
                 break
         plan[: self.positions] = self._best(np.where(self.offered, shares, -BARRED))[self.reduced.gene_blocks]
 

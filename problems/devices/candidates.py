@@ -1,4 +1,8 @@
-"""From `[options]` to genes: one for each position that a plan may change, then one for each such tie."""
+"""From `[options]` to genes: one for each position that a plan may change, then one for each such tie.
+
+A *position* is where a device can stand: number 2 s is the start of section s, and 2 s + 1 its end. A *kind* is a type
+of device, by its number in the network, where 0 is none.
+"""
 
 from typing import NamedTuple
 
@@ -12,7 +16,9 @@ from .settings import Options
 
 ABSENT, MANUAL, REMOTE = range(3)  # the states of a tie
 NO_VALUE = -1
-POSITIONS_NAMED = 10
+POSITIONS_NAMED = 10  # in an error
+STARTS = slice(0, None, 2)  # the positions at the sections' starts
+ENDS = slice(1, None, 2)
 
 
 class Purchase(NamedTuple):
@@ -30,9 +36,9 @@ class Purchase(NamedTuple):
 class CandidateLocations(NamedTuple):
     """The genes. A gene's value 0 keeps what stands, and its values from 1 on are the entries of its row."""
 
-    positions: np.ndarray
+    positions: np.ndarray  # in the network, of those that have a gene
     kinds: np.ndarray  # [position, value - 1]; 0 pads a row
-    ties: np.ndarray
+    ties: np.ndarray  # likewise
     tie_states: np.ndarray  # [tie, value - 1]: MANUAL or REMOTE; ABSENT pads a row
     lowest: np.ndarray  # [gene]: 1 where something must be bought
 
@@ -41,14 +47,13 @@ class CandidateLocations(NamedTuple):
         """A gene for each thing that a plan adds, whatever the options are; and the plan in those genes."""
         ties = np.union1d(added.ties, added.remote_ties)
         states = _packed(np.column_stack([~network.ties.built[ties], np.isin(ties, added.remote_ties)]))
-        candidates = cls(
-            added.positions, added.kinds[:, None], ties, states, np.zeros(len(added.kinds) + len(ties), int)
-        )
+        lowest = np.zeros(len(added.kinds) + len(ties), int)
+        candidates = cls(added.positions, added.kinds[:, None], ties, states, lowest)
         return candidates, candidates.highest
 
     @property
     def highest(self) -> np.ndarray:
-        """Of each gene."""
+        """[gene]: its highest value, as pymoo's `xu`."""
         return np.r_[(self.kinds > 0).sum(axis=1), (self.tie_states != ABSENT).sum(axis=1)]
 
     def purchase(self, network: Network, item: str) -> Purchase:
@@ -60,8 +65,8 @@ class CandidateLocations(NamedTuple):
             instead = self.lowest + (value == self.lowest)  # another kind, where something must be bought
         elif item == REMOTE_TIE:
             value = np.r_[no_positions, _value_of(self.tie_states, REMOTE)]
-            instead = value - 1
-        else:
+            instead = value - 1  # the tie as it stands, or built without remote control
+        else:  # a new tie, which any value from 1 on builds
             value = np.r_[no_positions, np.where(network.ties.built[self.ties], NO_VALUE, 1)]
             instead = np.zeros(len(value), int)
             if self.tie_states.shape[1] > 1:
@@ -142,8 +147,8 @@ def _listed(network: Network, options: Options, faults: list[Fault]) -> np.ndarr
                 hint = suggest(name, network.kind_numbers)
                 faults.append(Fault(f"is not a known device. {hint}", key=f"options.{key}", value=name))
     allowed = np.repeat(listed[network.sections.lateral.astype(int)], 2, axis=0)
-    allowed[1::2] &= ~network.trips & options.both_ends
-    allowed[2 * network.heads] = False
+    allowed[ENDS] &= ~network.trips & options.both_ends
+    allowed[2 * network.heads] = False  # the start of a feeder stays as it is
     return allowed
 
 
@@ -151,7 +156,7 @@ def _protect_laterals(network: Network, allowed: np.ndarray, required: np.ndarra
     """Leave only tripping kinds where a lateral leaves a main. Gives the positions where one must be bought."""
     sections = network.sections
     taps = np.zeros(len(allowed), bool)
-    taps[::2] = sections.lateral & (sections.parent >= 0) & ~sections.lateral[sections.parent]
+    taps[STARTS] = sections.lateral & (sections.parent >= 0) & ~sections.lateral[sections.parent]
     allowed[taps] &= network.trips
     unprotected = taps & (required | ~network.trips[network.devices])
     stuck = network.positions[unprotected & ~allowed.any(axis=1)]

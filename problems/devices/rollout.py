@@ -4,6 +4,8 @@ The order is greedy. With S the items that are built already, the next is the it
 
     (harm(S) − harm(S ∪ {i})) / price(i)
 
+The *harm* is the index that the study sets out to lower: SAIFI, SAIDI, energy not supplied or the interruption cost.
+
 An item changes only the faults of its own feeder, and a tie those of the two at its ends. So a step scores again only
 the items on those feeders. Where even that would take long, it scores only the most promising, as in Minoux,
 "Accelerated greedy algorithms for maximizing submodular set functions" (1978). Devices can help each other, which that
@@ -37,7 +39,8 @@ MOST_EXACT_WORK = 2e7  # blocks scored over all the steps: a fraction of a secon
 PROMISING = 8  # items that are scored again together
 FULL_ROUNDS = 12  # times that all of a feeder's items are scored, where they are not at every step
 ROUNDING = 1e-9  # relative: a year's spending that equals the budget is within it
-NONE = -1
+KWH_PER_MWH = 1000
+NONE = -1  # in the place of an item or a feeder
 
 
 class Items(NamedTuple):
@@ -99,7 +102,7 @@ def add_rollout(assessment: Assessment, reduced: ReducedNetwork, plan: np.ndarra
         assessment.warnings += _dearer_than(budget, items.position[order][prices > budget * (1 + ROUNDING)])
     table = table.assign(device=items.device[order], position=items.position[order], price=prices)
     customers = reduced.network.loads.customers.sum()
-    divisors = {"saifi": customers, "saidi": customers, "ens_mwh": 1000, "interruption_cost": 1}
+    divisors = {"saifi": customers, "saidi": customers, "ens_mwh": KWH_PER_MWH, "interruption_cost": 1}
     table[f"{harm}_saved"] = saved[:, COLUMN_OF_HARM[harm]] / divisors[harm]
     table["capital_cost"] = prices.cumsum()
     for name in dict.fromkeys(["saifi", "saidi", "interruption_cost", harm]):
@@ -124,6 +127,7 @@ def years_of(prices: Sequence[float] | np.ndarray, budget: float) -> np.ndarray:
 
 
 def _dearer_than(budget: float, names: np.ndarray) -> list[str]:
+    """A warning, if there are `names` of items that cost more than a year's budget."""
     warning = plural(
         "The item at {names} costs more than options.yearly_budget = {budget:money}, and has a year of its own.",
         "The items at {names} cost more than options.yearly_budget = {budget:money}. Each has a year of its own.",
@@ -149,7 +153,7 @@ class Ranking:
 
         self.feeders = _feeders_of_genes(reduced)[items.gene]  # [item, side]; NONE for a side that it lacks
         self.saves = np.zeros((len(items.gene), 2, COLUMNS))  # [item, side, column]
-        self.is_stale = np.zeros(self.feeders.shape, bool)
+        self.is_stale = np.zeros(self.feeders.shape, bool)  # whether something was built there since it was scored
         self.is_open = items.after == NONE  # not built yet, and waiting for no other
         self.merit = np.where(self.is_open, 0.0, -np.inf)  # harm saved for each unit of price
         self.pairs = {int(each): np.nonzero(self.feeders == each) for each in np.setdiff1d(self.feeders, NONE)}
@@ -188,6 +192,7 @@ class Ranking:
         return item, self.saves[item].sum(axis=0)
 
     def _score_promising(self, feeder: int) -> None:
+        """Score again the few items of a feeder whose merit is out of date and was the highest."""
         items, sides = self.pairs[feeder]
         merit_if_stale = np.where(self.is_stale[items, sides], self.merit[items], -np.inf)
         self._score(feeder, np.argsort(-merit_if_stale, kind="stable")[:PROMISING])

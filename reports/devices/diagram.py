@@ -1,4 +1,8 @@
-"""The network with its devices, for paper: a map where nodes have coordinates, and otherwise one-line diagrams."""
+"""The network with its devices, for paper: a map where nodes have coordinates, and otherwise one-line diagrams.
+
+`layout` has a row for each section. In a diagram, x counts columns from the source and y is minus the row. A *pitch* is
+the distance on paper from one row or column to the next. Sizes on paper are in points, but a figure's are in inches.
+"""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -18,13 +22,21 @@ from .symbols import INK, STANDING, device_groups, importance, tie_groups
 MARKERS = {"square": "s", "diamond": "D", "triangle": "^", "circle": "o", "pentagon": "p"}
 MARKERS |= {"wedge": "v", "hexagon": "h", "plus": "P"}
 POINTS_PER_INCH = 72
-SHEETS = 6
+SHEETS = 6  # the most in a report
 SHEET_HEIGHT = 760  # points
 NAMED = 60  # sections of a map, up to which each is shown with its id
 NUMBERED = 12  # the first items in the order of work, where there are too many sections to name
-MANY_FUSES = 20
+MANY_FUSES = 20  # of transformers, past which a map leaves them out
 MOST_VECTORS = 20_000  # sections, past which a drawing is a bitmap
 GOLDEN_ANGLE = 2.4  # radians
+CLOSE_UP_PERCENT = 70  # of the devices, which a closer look holds
+CLOSE_UP_ZOOM = 5  # it is drawn if the network is wider than this many times its reach from its center
+MOST_ASPECT = 4  # of a map's longer side to its shorter
+HALF_VIEW = 0.53  # of the span: half of it, and a margin
+FEWEST_COLUMNS = 5  # of a sheet
+LETTER_WIDTH = 4.6  # points
+NAMED_PITCH = 20  # points between columns, under which no id is written
+MOST_LETTERS = 24  # of a note
 
 Places = dict[tuple[str, str], np.ndarray]  # the point of each item of the plan, by its kind and position
 
@@ -56,27 +68,27 @@ def _maps(result: Result, layout: pd.DataFrame, drawing: Drawing) -> Iterator[Ch
         layout = layout.assign(start_device=layout["start_device"].mask(own_fuses, ""))
         caption += " " + Message("Not shown: {fuses:,} fuses on last links of no length.", fuses=own_fuses.sum())
 
-    whole = np.nanpercentile(np.vstack([drawing.start, drawing.end]), [0, 100], axis=0)
+    whole = np.nanpercentile(np.vstack([drawing.start, drawing.end]), [0, 100], axis=0)  # [low or high, x or y]
     views = {Message("The network"): whole}
     equipped = drawing.end[(layout["start_device"] != "") | (layout["end_device"] != "")]
     if len(equipped) > NAMED:
         center = np.nanmedian(equipped, axis=0)
-        reach = np.nanpercentile(np.abs(equipped - center).max(axis=1), 70)
-        if 0 < reach < np.ptp(whole, axis=0).max() / 5:
+        reach = np.nanpercentile(np.abs(equipped - center).max(axis=1), CLOSE_UP_PERCENT)
+        if 0 < reach < np.ptp(whole, axis=0).max() / CLOSE_UP_ZOOM:
             views[Message("Its densest part")] = np.array([center - reach, center + reach])
 
-    marker_size = float(np.clip(70 / len(equipped) ** 0.45, 2.5, 8))
+    marker_size = float(np.clip(70 / len(equipped) ** 0.45, 2.5, 8))  # smaller where there are more
     for title, (low, high) in views.items():
-        span = np.maximum(high - low, (high - low).max() / 4)
+        span = np.maximum(high - low, (high - low).max() / MOST_ASPECT)
         figure, axes = plots.figure(height=float(np.clip(plots.WIDTH * span[1] / span[0], 3, 9)))
-        corners = (low + high) / 2 + np.outer([-0.53, 0.53], span)
+        corners = (low + high) / 2 + np.outer([-HALF_VIEW, HALF_VIEW], span)
         axes.set(xlim=corners[:, 0], ylim=corners[:, 1], aspect="equal")
         _draw(axes, result, layout, drawing, marker_size, named)
         yield Chart(title, figure, caption)
 
 
 def _diagrams(result: Result, layout: pd.DataFrame, drawing: Drawing) -> Iterator[Chart]:
-    """Of more sheets than a report can hold, those with the most new devices."""
+    """A chart for each sheet. Of more sheets than a report can hold, those with the most new devices."""
     first_row = -drawing.points[:, 0, 1]
     last_row = -drawing.node[:, 1]
     is_new = (layout["start_new"] | layout["end_new"]).to_numpy()
@@ -92,7 +104,8 @@ def _diagrams(result: Result, layout: pd.DataFrame, drawing: Drawing) -> Iterato
         figure, axes = plots.figure(height=height + 0.5)
         axes.set(xlim=(-0.02 * sheet.columns, 1.03 * sheet.columns), ylim=(-sheet.bottom - 0.9, 0.9 - sheet.top))
         column_pitch = POINTS_PER_INCH * plots.WIDTH / sheet.columns
-        named = column_pitch >= max(20, 4.6 * part["section"].str.len().max())  # room for the longest id
+        longest_id = LETTER_WIDTH * part["section"].str.len().max()
+        named = column_pitch >= max(NAMED_PITCH, longest_id)
         marker_size = float(np.clip(0.3 * column_pitch, 3, 7.5))
         _draw(axes, result, part, drawing._replace(points=drawing.points[on_sheet]), marker_size, named)
 
@@ -120,7 +133,7 @@ def _sheets(feeder: np.ndarray, drawing: Drawing) -> Iterator[Sheet]:
         if joined and _height(joined) <= SHEET_HEIGHT:
             groups[-1] = joined
         else:
-            groups.append(Sheet(top, bottom, max(width, 5)))
+            groups.append(Sheet(top, bottom, max(width, FEWEST_COLUMNS)))
     for group in groups:
         cuts = np.linspace(group.top, group.bottom, int(_height(group) // SHEET_HEIGHT) + 2)
         yield from (Sheet(first, last, group.columns) for first, last in pairwise(cuts))
@@ -132,7 +145,7 @@ def _height(sheet: Sheet) -> float:
 
 
 def _row_pitch(columns: float) -> float:
-    """In points."""
+    """In points. Rows are closer where columns are, so that a diagram keeps its proportions."""
     return float(np.clip(400 / columns, 4.5, 22))
 
 
@@ -229,4 +242,4 @@ def _number_items(axes: Any, items: pd.DataFrame, places: Places) -> None:
 def _note(axes: Any, text: object, point: np.ndarray, offset: tuple[float, float], **style: Any) -> None:
     """Small text at an offset from a point, in points."""
     placing = {"textcoords": "offset points", "ha": "center", "zorder": 6}
-    axes.annotate(printable(text)[:24], point, offset, fontsize=7, **placing, **style)
+    axes.annotate(printable(text)[:MOST_LETTERS], point, offset, fontsize=7, **placing, **style)

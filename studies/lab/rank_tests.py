@@ -1,4 +1,7 @@
-"""Whether solvers differ by more than luck: rank tests on one problem, and across many."""
+"""Whether solvers differ by more than luck: rank tests on one problem, and across many.
+
+A run's *gap* is how far it ended from the best value known, so lower is better.
+"""
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
@@ -6,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-LEVEL = 0.05
+LEVEL = 0.05  # of significance
 DECIMALS = 9  # to which gaps are compared, so that plans of the same value tie
 
 
@@ -38,7 +41,8 @@ def rank_tests(gaps: Mapping[str, Sequence[float]]) -> list[dict[str, Any]]:
 def holm(p_values: Sequence[float]) -> np.ndarray:
     """Holm's step-down correction, which holds the chance of any false finding to the level.
 
-    The i-th smallest of m p-values is multiplied by m − i + 1, and none may fall below one before it.
+    The i-th smallest of m p-values is multiplied by m − i + 1, and none may fall below one before it. Holm, "A
+    simple sequentially rejective multiple test procedure".
     """
     order = np.argsort(p_values)
     factors = np.arange(len(order), 0, -1)

@@ -20,6 +20,7 @@ Outcomes = Generator[tuple[str, Any], None, None]  # a task's name and its value
 
 WORTH_PROCESSES = 4.0  # seconds of work left, under which starting processes would take longer than doing it
 TRIES = 2  # for a task whose process dies
+PARENT_CHECK_SECONDS = 1  # between a process's looks at whether its parent still lives
 WAKE_SECONDS = 0.5  # on Windows, Ctrl-C is heard only between waits
 
 
@@ -120,7 +121,7 @@ def _serve(parent: int) -> None:
 
     def follow() -> None:
         while os.getppid() == parent:
-            time.sleep(1)
+            time.sleep(PARENT_CHECK_SECONDS)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

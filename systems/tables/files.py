@@ -41,6 +41,7 @@ def resolve(name: str | Path, folder: Path) -> Path | None:
 
 
 def _names(folder: Path) -> list[str]:
+    """What a folder shows, or nothing if it cannot be read."""
     try:
         return sorted(entry.name for entry in folder.iterdir() if not entry.name.startswith("."))
     except (OSError, ValueError):

@@ -28,6 +28,7 @@ class Damage:
     cost_per_kw: np.ndarray
 
     def scaled(self, factor: float) -> "Damage":
+        """The same table with every cost multiplied, as for another currency."""
         return Damage(self.hours, self.cost_per_kw * factor)
 
     def cost(self, hours: np.ndarray, between: str, beyond: str) -> np.ndarray:

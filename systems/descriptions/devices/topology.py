@@ -11,7 +11,7 @@ SOURCE = -1  # in the place of a section, for what a source feeds directly
 
 
 class Trees(NamedTuple):
-    """The sections that reach a source, each one followed by all that lie below it."""
+    """The sections that reach a source, each one followed by all that lie below it. Arrays are [section]."""
 
     row: np.ndarray  # in the table
     parent: np.ndarray  # the section above, or -1 for a head
@@ -34,6 +34,7 @@ def grow_trees(sections: Rows, nodes: np.ndarray, sources: np.ndarray, faults: l
         sections: The table.
         nodes: [row, 2]: the numbers of each row's `from_node` and `to_node`.
         sources: The numbers of the sources' nodes.
+        faults: The errors found in the input so far, which this adds to.
     """
     # A terminal is one end of a row: 2 × row at `from_node`, and one more at `to_node`.
     node_of = nodes.ravel().tolist()
@@ -57,7 +58,7 @@ def grow_trees(sections: Rows, nodes: np.ndarray, sources: np.ndarray, faults: l
         if seen[near_terminal // 2]:
             continue
         seen[near_terminal // 2] = True
-        far_terminal = near_terminal ^ 1
+        far_terminal = near_terminal ^ 1  # the other end of the same row
         far_node = node_of[far_terminal]
         if far_node in fed_by:
             loops.append(Loop(near_terminal // 2, above, fed_by[far_node]))

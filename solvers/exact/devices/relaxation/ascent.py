@@ -1,9 +1,14 @@
 """Raising the bound: subgradient steps on the exposures' multipliers.
 
 Each step solves the dynamic program at the present multipliers, and its least cost is a bound. An exposure's multiplier
-then rises if recent plans left its loads out, and falls if they had more than one switch on its path. Averaging the
-plans steadies the direction, as in Barahona and Anbil, "The volume algorithm: producing primal solutions with a
-subgradient method". The steps shrink by a constant factor, since the bound wavers in proportion to them.
+α (see `exposures.py`) then rises if recent plans left its loads out, and falls if they had more than one switch on its
+path:
+
+    α ← α + step length × (mean of [nothing has tripped on the way up] − mean number of switches on the path that act)
+
+It is kept from 0 to the multiplier of the exposure before it on the path. Averaging the plans steadies the direction,
+as in Barahona and Anbil, "The volume algorithm: producing primal solutions with a subgradient method". The steps shrink
+by a constant factor, since the bound wavers in proportion to them.
 """
 
 from typing import NamedTuple
@@ -21,6 +26,7 @@ STEPS_TIMES_LAST = 0.6  # a longer ascent ends with shorter steps
 NEWEST_SHARE = 0.1  # of the last plan in the running mean
 PLANS_KEPT = 32
 WORK_BETWEEN_CHECKS = 10_000_000  # states and exposures, before the clock is read
+PRESENT, BEST = range(2)  # multipliers: those at hand, and those of the highest bound so far
 
 
 class Peak(NamedTuple):
@@ -31,23 +37,27 @@ class Peak(NamedTuple):
 
 
 class Climb(NamedTuple):
-    """The state of an ascent. A *crossing* is a place in [stage, way, block]."""
+    """The state of an ascent.
+
+    A *crossing* is a link that a path passes up or down at a stage, as a flat index of [stage, way, block]. A *level*
+    is a block together with how far up its faults get. Means are over recent plans.
+    """
 
     multiplier: np.ndarray  # [exposure]
     switchable: np.ndarray  # [exposure]: whether any switch could act on its path; if not, its multiplier is 1
     switches: np.ndarray  # [exposure]: the mean number that act on its path
     claim: np.ndarray  # [exposure]: multiplier × cost, of it and all beyond it
     visited: np.ndarray  # the exposures whose multipliers are not 0
-    mean_acting: np.ndarray  # [crossing]
+    mean_acting: np.ndarray  # [crossing]: how often a switch acts there
     mean_reached: np.ndarray  # [level]: how often nothing trips below it
-    mean_chosen: np.ndarray  # [block, value]
-    credit: np.ndarray  # [crossing]
-    level_cost: np.ndarray  # [2, level]: at the present multipliers, and at the best ones
-    net_price: np.ndarray  # [2, block, value]: likewise
+    mean_chosen: np.ndarray  # [block, value]: how often it is chosen
+    credit: np.ndarray  # [crossing]: what a switch there earns, which is the claims of the exposures that pass it
+    level_cost: np.ndarray  # [PRESENT or BEST, level]: what the exposures charge to faults that get so far
+    net_price: np.ndarray  # [PRESENT or BEST, block, value]: the price less the credits
     bound: np.ndarray  # the best so far, as its one entry
-    below: np.ndarray  # [state]
-    path: np.ndarray  # [block]
-    plans: np.ndarray  # [plan, block]
+    below: np.ndarray  # [state]: room for `best_plan`
+    path: np.ndarray  # [block]: its state in the last plan
+    plans: np.ndarray  # [plan, block]: the last few, with the newest written over the oldest
 
 
 def ascend(feeder: RelaxedFeeder, steps: int, budget: Budget) -> Peak:
@@ -57,25 +67,29 @@ def ascend(feeder: RelaxedFeeder, steps: int, budget: Budget) -> Peak:
     price = feeder.tree.price
     trips = feeder.stops[0]
     switches = np.stack([feeder.stops & ~trips, feeder.transfers], axis=1) & feeder.offered
-    switches[0] = False
-    switches = switches.reshape(-1, *price.shape)
+    switches[0] = False  # in the first stage nothing is switched yet
+    switches = switches.reshape(-1, *price.shape)  # [stage and way, block, value]
     climb = _start(states, exposures, price.shape, len(switches))
     _mark_switchable(exposures, switches.any(axis=2).ravel(), climb.switchable)
 
     lengths = np.geomspace(FIRST_STEP, STEPS_TIMES_LAST / steps, steps) if climb.switchable.any() else np.zeros(1)
     at_once = WORK_BETWEEN_CHECKS // (len(states.cost) + len(exposures.cost)) + 1
-    for first in range(0, len(lengths), at_once):
-        if first and budget.over():
+    taken = 0
+    while taken < len(lengths):
+        batch = lengths[taken : taken + at_once]
+        _climb(states, exposures, switches, price, batch, taken, climb)
+        taken += len(batch)
+        if taken < len(lengths) and budget.over():
             break
-        _climb(states, exposures, switches, price, lengths[first : first + at_once], first, climb)
 
-    best_plan(states, climb.level_cost[1], climb.net_price[1], climb.below, climb.plans[0], climb.path)
+    best_plan(states, climb.level_cost[BEST], climb.net_price[BEST], climb.below, climb.plans[0], climb.path)
     most_frequent = np.where(feeder.offered, climb.mean_chosen, -1).argmax(axis=1)
-    plans = np.vstack([climb.plans[: min(first + at_once, len(lengths))], most_frequent])
-    return Peak(least_with_each(states, climb.net_price[1], climb.below), plans)
+    plans = np.vstack([climb.plans[:taken], most_frequent])
+    return Peak(least_with_each(states, climb.net_price[BEST], climb.below), plans)
 
 
 def _start(states: States, exposures: Exposures, choices: tuple[int, ...], ways: int) -> Climb:
+    """All multipliers at 0. `choices` is the shape [block, value], and `ways` counts stages × ways across a link."""
     count = len(exposures.cost)
     blocks = choices[0]
     levels = states.first_level[-1]
@@ -96,12 +110,13 @@ def _start(states: States, exposures: Exposures, choices: tuple[int, ...], ways:
         path=np.zeros(blocks, np.int64),
         plans=np.zeros((PLANS_KEPT, blocks), np.int64),
     )
-    climb.multiplier[0] = 1.0
+    climb.multiplier[0] = 1.0  # the root's, which caps all the others
     return climb
 
 
 @lean_kernel
 def _mark_switchable(exposures: Exposures, can_act: np.ndarray, switchable: np.ndarray) -> None:
+    """Fill `switchable[exposure]`: whether `can_act[crossing]` holds anywhere on its path."""
     for exposure in range(1, len(switchable)):
         switchable[exposure] = switchable[exposures.before[exposure]] or can_act[exposures.crossing[exposure]]
 
@@ -121,7 +136,7 @@ def _climb(
         step_multipliers(exposures, lengths[number], climb)
         set_prices(states, switches, price, climb)
         plan = climb.plans[(taken + number) % len(climb.plans)]
-        bound = best_plan(states, climb.level_cost[0], climb.net_price[0], climb.below, plan, climb.path)
+        bound = best_plan(states, climb.level_cost[PRESENT], climb.net_price[PRESENT], climb.below, plan, climb.path)
         if bound > climb.bound[0]:
             keep_as_best(bound, climb)
         add_to_means(states, switches, plan, climb)
@@ -133,7 +148,7 @@ def step_multipliers(exposures: Exposures, length: float, climb: Climb) -> None:
 
     Multipliers never rise along a path, so all that lies beyond one of 0 is passed over.
     """
-    level_cost = climb.level_cost[0]
+    level_cost = climb.level_cost[PRESENT]
     level_cost[:] = 0.0
     climb.credit[:] = 0.0
     count = 0
@@ -166,35 +181,36 @@ def set_prices(states: States, switches: np.ndarray, price: np.ndarray, climb: C
     blocks, values = price.shape
     for block in range(1, blocks):
         for level in range(np.uint64(states.first_level[block] + 1), np.uint64(states.first_level[block + 1])):
-            climb.level_cost[0, level] += climb.level_cost[0, level - np.uint64(1)]
+            climb.level_cost[PRESENT, level] += climb.level_cost[PRESENT, level - np.uint64(1)]
         for value in range(values):
             net_price = price[block, value]
             for way in range(len(switches)):
                 net_price -= switches[way, block, value] * climb.credit[way * blocks + block]
-            climb.net_price[0, block, value] = net_price
+            climb.net_price[PRESENT, block, value] = net_price
 
 
 @inlined
 def keep_as_best(bound: float, climb: Climb) -> None:
+    """Copy the PRESENT costs and prices over the BEST."""
     climb.bound[0] = bound
     for level in range(climb.level_cost.shape[1]):
-        climb.level_cost[1, level] = climb.level_cost[0, level]
+        climb.level_cost[BEST, level] = climb.level_cost[PRESENT, level]
     for block in range(climb.net_price.shape[1]):
         for value in range(climb.net_price.shape[2]):
-            climb.net_price[1, block, value] = climb.net_price[0, block, value]
+            climb.net_price[BEST, block, value] = climb.net_price[PRESENT, block, value]
 
 
 @inlined
 def add_to_means(states: States, switches: np.ndarray, plan: np.ndarray, climb: Climb) -> None:
+    """Exponential smoothing: mean ← mean + NEWEST_SHARE × (what `plan[block]` has − mean)."""
     blocks, values = climb.mean_chosen.shape
     for block in range(1, blocks):
         for value in range(values):
             climb.mean_chosen[block, value] += NEWEST_SHARE * ((plan[block] == value) - climb.mean_chosen[block, value])
         for way in range(len(switches)):
             crossing = way * blocks + block
-            climb.mean_acting[crossing] += NEWEST_SHARE * (
-                switches[way, block, plan[block]] - climb.mean_acting[crossing]
-            )
+            acts = switches[way, block, plan[block]]
+            climb.mean_acting[crossing] += NEWEST_SHARE * (acts - climb.mean_acting[crossing])
         highest = np.uint64(states.level[climb.path[block]])
         for level in range(np.uint64(states.first_level[block]), np.uint64(states.first_level[block + 1])):
             climb.mean_reached[level] += NEWEST_SHARE * ((level <= highest) - climb.mean_reached[level])

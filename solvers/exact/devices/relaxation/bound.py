@@ -10,6 +10,8 @@ from .ascent import ascend
 from .reductions import covers, inside_chains, losses
 from .relaxed import RelaxedFeeder
 
+HEAD = 1  # the feeder's first block
+
 
 class DeviceBound(NamedTuple):
     """For the devices of one feeder. The price of its ties is not in it."""
@@ -23,21 +25,25 @@ class DeviceBound(NamedTuple):
 def bound_devices(model: Model, allowed: np.ndarray, steps: int, budget: Budget) -> DeviceBound:
     """Bound the plans with only `allowed[gene, value]`, for a model of one feeder whose sums all add up."""
     whole = RelaxedFeeder.of(model.tree, allowed, model.most_in_series)
+
+    # Drop the positions where nothing pays.
     loss = losses(whole)
     pays = whole.offered & (loss <= 0)
     # A chain is made of positions with the same choices, so those that stay keep them all for now.
     offered = whole.offered.copy()
     offered[~pays[:, 1:].any(axis=1), 1:] = False
     paying, paying_blocks = whole.narrowed(offered)
+
+    # Drop the insides of chains, and every other choice that does not pay.
     inside = inside_chains(paying)
     offered = pays[paying_blocks]
     offered[inside, 1:] = False
     reduced, reduced_blocks = paying.narrowed(offered)
-    kept = paying_blocks[reduced_blocks]
+    kept = paying_blocks[reduced_blocks]  # of the whole feeder
 
     peak = ascend(reduced, steps, budget)
-    bound = float(peak.least[1].min())
-    least = bound + np.maximum(loss, 0)
+    bound = float(peak.least[HEAD].min())  # every plan makes some choice there
+    least = bound + np.maximum(loss, 0)  # [block, value]
     least[kept] = np.where(reduced.offered, peak.least, least[kept])
     least[paying_blocks] = _along_chains(paying, inside, least[paying_blocks])
     least[~whole.offered] = np.inf
@@ -57,6 +63,7 @@ def _along_chains(feeder: RelaxedFeeder, inside: np.ndarray, least: np.ndarray) 
     Any such plan is matched by one with those devices slid to an end, where a better kind may take their place.
     """
     blocks = np.arange(len(inside))
+    # For each block, the nearest one before it and after it that is not inside a chain.
     upper_end = np.maximum.accumulate(np.where(inside, 0, blocks))
     lower_end = np.minimum.accumulate(np.where(inside, blocks[-1], blocks)[::-1])[::-1]
     with_better_kinds = np.where(covers(feeder), least[:, :, None], np.inf).min(axis=1)

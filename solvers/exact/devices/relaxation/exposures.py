@@ -23,31 +23,34 @@ from .relaxed import RelaxedFeeder
 
 UP, DOWN = range(2)  # the ways across a link
 FIRST_ROOM = 64  # exposures for each block
+ROOM_GROWTH = 4  # each time that they do not fit
 
 
 class Exposures(NamedTuple):
     """Those of one block and stage form a tree: the path from the fault goes up, and then down the rings.
 
-    Number 0 is the root of them all, and has no cost. Each comes before all that lie beyond it.
+    Number 0 is the root of them all, and has no cost. Each comes before all that lie beyond it. Each array is
+    [exposure].
     """
 
     before: np.ndarray  # the one nearer the fault
     end: np.ndarray  # one past the last beyond it
     crossing: np.ndarray  # the link between the two, as a place in [stage, way, block]; 0 at the fault
     level: np.ndarray  # the fault's block, and how far up the path goes
-    cost: np.ndarray
+    cost: np.ndarray  # w, for a year
 
 
 class Links(NamedTuple):
     """Each is [stage, block]."""
 
-    ring: np.ndarray
-    surely_stops: np.ndarray
-    surely_transfers: np.ndarray
-    may_transfer: np.ndarray
+    ring: np.ndarray  # the set of overlapping rings that the link lies on, or NO_RING
+    surely_stops: np.ndarray  # whether, in every plan, it keeps the faults below it from the loads above
+    surely_transfers: np.ndarray  # whether, in every plan, it is open with a tie that can carry the load below
+    may_transfer: np.ndarray  # whether it is so in some plan
 
 
 def list_exposures(feeder: RelaxedFeeder, states: States) -> Exposures:
+    """All those that some plan could leave out."""
     links = Links(
         feeder.support.ring,
         feeder.surely(feeder.stops) | feeder.cuts,
@@ -60,12 +63,17 @@ def list_exposures(feeder: RelaxedFeeder, states: States) -> Exposures:
         count = _fill(feeder.tree, feeder.own_severity, links, states.first_level, exposures)
         if count:
             return Exposures._make(column[:count] for column in exposures)
-        room *= 4
+        room *= ROOM_GROWTH
 
 
 @kernel
 def _fill(tree: Tree, own_severity: np.ndarray, links: Links, first_level: np.ndarray, exposures: Exposures) -> int:
-    """Gives their count, or 0 if there is no room for them."""
+    """Write the exposures. Gives their count, or 0 if there is no room for them.
+
+    From each fault it walks up, link by link, until one surely stops it. Each block on the way adds an exposure, for
+    the loads below it that are not counted yet. Those on its ring, below a link that may transfer them, are then split
+    off into exposures of their own. `own_severity` is [term, event, block].
+    """
     blocks = len(tree.parent)
     holder = np.zeros(blocks, np.int64)  # the exposure whose loads a block's are among
     count = 1
@@ -81,11 +89,12 @@ def _fill(tree: Tree, own_severity: np.ndarray, links: Links, first_level: np.nd
             level = first_level[fault]
             while True:
                 cost = _cost_below(tree, severity, top) - _cost_below(tree, severity, came_from)
-                crossing = (2 * stage + UP) * blocks + came_from if came_from else 0
+                crossing = _crossing(stage, UP, came_from, blocks) if came_from else 0
                 _write(exposures, count, holder[came_from], crossing, level, cost)
                 holder[top] = count
                 count += 1
 
+                # Down the ring, if there is one. To jump to a block's end passes over all below it.
                 block = top + 1 if links.ring[stage, top] != NO_RING else tree.end[top]
                 while block < tree.end[top]:
                     if block == came_from or links.ring[stage, block] != links.ring[stage, top]:
@@ -98,7 +107,8 @@ def _fill(tree: Tree, own_severity: np.ndarray, links: Links, first_level: np.nd
                         if links.surely_transfers[stage, block]:
                             block = tree.end[block]
                             continue
-                        _write(exposures, count, holder[block], (2 * stage + DOWN) * blocks + block, level, cost)
+                        crossing = _crossing(stage, DOWN, block, blocks)
+                        _write(exposures, count, holder[block], crossing, level, cost)
                         holder[block] = count
                         count += 1
                     block += 1
@@ -116,6 +126,12 @@ def _fill(tree: Tree, own_severity: np.ndarray, links: Links, first_level: np.nd
 
 
 @inlined
+def _crossing(stage: int, way: int, block: int, blocks: int) -> int:
+    """The flat index of [stage, way, block]."""
+    return (2 * stage + way) * blocks + block
+
+
+@inlined
 def _write(exposures: Exposures, place: int, before: int, crossing: int, level: int, cost: float) -> None:
     exposures.before[place] = before
     exposures.end[place] = place + 1
@@ -126,6 +142,7 @@ def _write(exposures: Exposures, place: int, before: int, crossing: int, level: 
 
 @inlined
 def _cost_below(tree: Tree, severity: np.ndarray, block: int) -> float:
+    """Σ severity × load over the terms, for all the loads in and below a block."""
     cost = 0.0
     for term in range(len(severity)):
         cost += severity[term] * tree.load[term, block]

@@ -20,12 +20,20 @@ from .....evaluators.kernels import inlined, kernel, lean_kernel, step
 from .relaxed import NO_LIMIT, RelaxedFeeder
 
 BARRED = -1  # in the place of a state
-TRIPPER, RECLOSER, IN_SERIES = range(3)  # the parts of a state: two blocks, and the path's state as in `series.py`
+# The parts of a state:
+TRIPPER = 0  # the block below the device that trips
+RECLOSER = 1  # the block below the device that recloses, or 0
+IN_SERIES = 2  # twice the tripping devices on the path from the source, plus 1 if one of them is new
+PARTS = 3
 FIRST_ROOM = 64  # states for each block
+ROOM_GROWTH = 4  # each time that they do not fit
 
 
 class States(NamedTuple):
-    """Every state that some plan gives each block. A *level* is a block together with how far up its faults get."""
+    """Every state that some plan gives each block.
+
+    A *level* is a block together with how far up its faults get. A *move* is a block with one state of its parent.
+    """
 
     parent: np.ndarray  # [block]
     first_state: np.ndarray  # of each block, then their number
@@ -37,6 +45,7 @@ class States(NamedTuple):
 
 
 def list_states(feeder: RelaxedFeeder) -> States:
+    """The states of a feeder's blocks, and the moves between them."""
     tree = feeder.tree
     ends_faults = feeder.surely(tree.protection[tree.kind] != PASSIVE) | feeder.cuts
     room = FIRST_ROOM * len(tree.parent)
@@ -44,14 +53,21 @@ def list_states(feeder: RelaxedFeeder) -> States:
         states = _states(tree, feeder.own_severity, feeder.offered, ends_faults, feeder.most_in_series, room)
         if states.first_state[-1] > 0:
             return states
-        room *= 4
+        room *= ROOM_GROWTH
 
 
 @kernel
 def _states(
     tree: Tree, own_severity: np.ndarray, offered: np.ndarray, ends_faults: np.ndarray, most: int, room: int
 ) -> States:
-    """With `first_state[-1]` left at 0 if there are more than `room` states or moves."""
+    """The states, with `first_state[-1]` left at 0 if there are more than `room` states or moves.
+
+    Args:
+        own_severity: [term, event, block].
+        offered: [block, value]: what a plan may choose.
+        ends_faults: [block]: whether no fault passes its link in any plan.
+        most: Tripping devices in series, or `NO_LIMIT`.
+    """
     blocks, values = offered.shape
     depth = np.zeros(blocks, np.int64)  # the links above a block that its faults may pass
     first_level = np.zeros(blocks + 1, np.int64)
@@ -62,7 +78,7 @@ def _states(
     first_state = np.zeros(blocks + 1, np.int64)
     first_move = np.zeros(blocks, np.int64)
     after = np.empty((room, values), np.int32)
-    parts = np.zeros((room, 3), np.int32)
+    parts = np.zeros((room, PARTS), np.int32)
     level = np.zeros(room, np.int32)
     cost = np.zeros(room)
     count = 1  # the sources have one state, with nothing above
@@ -76,7 +92,7 @@ def _states(
             break
         # Where the link may let faults pass, the parent's states come first, in their order.
         for place in range(0 if ends_faults[block] else inherited):
-            for part in range(3):
+            for part in range(PARTS):
                 parts[count, part] = parts[first_state[parent] + place, part]
             count += 1
         first_own = count
@@ -106,13 +122,16 @@ def _states(
 def _own_state(
     parts: np.ndarray, above: int, block: int, protection: int, is_new: bool, most: int, first_own: int, count: int
 ) -> int:
-    """The state below a tripping device or a cut: one from `first_own` on, or else a new one, written at `count`."""
+    """The state below a tripping device or a cut: one from `first_own` on, or else a new one, written at `count`.
+
+    `above` is the parent's state, and `parts` is [state, part]. It is BARRED if more than `most` would be in series.
+    """
     recloser = 0
     if protection == RECLOSES:
         recloser = block
     elif protection == DEFERS:
         recloser = parts[above, RECLOSER]
-    elif protection == PASSIVE and parts[above, RECLOSER]:
+    elif protection == PASSIVE and parts[above, RECLOSER]:  # a cut, past which no blink spreads either
         recloser = block
     in_series = parts[above, IN_SERIES]
     if most != NO_LIMIT and protection != PASSIVE:
@@ -132,11 +151,12 @@ def _own_state(
 
 @inlined
 def _own_cost(tree: Tree, own_severity: np.ndarray, block: int, tripper: int, recloser: int) -> float:
+    """The cost of a block's own faults before any switching: severity × the load below the device that acts."""
     cost = 0.0
     for term in range(len(tree.load)):
         tripped = tree.load[term, tripper]
         cost += own_severity[term, 0, block] * tripped
-        if own_severity.shape[1] == tree.stages:
+        if own_severity.shape[1] == tree.stages:  # there are no resets or blinks
             continue
         if recloser:
             blinking = tree.load[term, recloser]
@@ -168,7 +188,8 @@ def best_plan(
         parent = states.parent[block]
         place = path[parent] - states.first_state[parent]
         values[block] = _best_move(states, price, below, block, place)[1]
-        path[block] = max(states.after[states.first_move[block] + place, values[block]], states.first_state[block])
+        state = states.after[states.first_move[block] + place, values[block]]
+        path[block] = max(state, states.first_state[block])  # any state will do where all are barred
     return below[0]
 
 

@@ -34,15 +34,16 @@ def losses(feeder: RelaxedFeeder) -> np.ndarray:
     )
     newly_stops = feeder.stops & ~feeder.stops[:, :, :1]
     newly_transfers = feeder.transfers & ~feeder.transfers[:, :, :1]
-    gain = np.einsum("sb,sbv->bv", by_stopping, newly_stops) + np.einsum("sb,sbv->bv", by_opening, newly_transfers)
+    gain = _over_stages(by_stopping, newly_stops) + _over_stages(by_opening, newly_transfers)
 
     protection = tree.protection[tree.kind]
     protects_otherwise = protection != protection[:, :1]
-    if tree.severity.shape[1] > tree.stages:
+    if _has_protection_events(tree):
         can_be = np.array([feeder.possibly(protection == way) for way in range(RECLOSES + 1)])
         gain += protects_otherwise * _most_protection_harm(harmful, can_be)[:, None]
     loss = tree.price - tree.price[:, :1] - gain
 
+    # Where the rule does not hold: something must be bought, or a change of protection may gain more than is counted.
     unknown = np.repeat(~feeder.offered[:, :1], loss.shape[1], axis=1)
     if not feeder.outages_only_harm:
         unknown |= protects_otherwise
@@ -51,7 +52,18 @@ def losses(feeder: RelaxedFeeder) -> np.ndarray:
     return np.where(unknown, 0.0, loss)
 
 
+def _over_stages(benefit: np.ndarray, acts: np.ndarray) -> np.ndarray:
+    """[block, value]: the sum of `benefit[stage, block]` over the stages at which `acts[stage, block, value]`."""
+    return np.einsum("sb,sbv->bv", benefit, acts)
+
+
+def _has_protection_events(tree: Tree) -> bool:
+    """Whether resets and blinks follow the stages."""
+    return tree.severity.shape[1] > tree.stages
+
+
 def _sum_of_harmful(tree: Tree, own: np.ndarray) -> np.ndarray:
+    """[term, event, block]: the sum of the positive severities in and below each block, from each block's `own`."""
     running = np.cumsum(np.maximum(own, 0), axis=2)
     return np.ascontiguousarray(running[:, :, tree.end - 1] - running + np.maximum(own, 0))
 
@@ -81,7 +93,7 @@ def _most_protection_harm(tree: Tree, can_be: np.ndarray) -> np.ndarray:
             blink_top[block] = block
 
     harm = np.zeros(blocks)
-    rising = np.zeros(blocks)
+    rising = np.zeros(blocks)  # the severity that may reach a link from below
     for term in range(len(tree.load)):
         for event in (RESET, BLINK, PERMANENT_BLINK):
             severity = tree.severity[term, tree.stages + event]
@@ -100,16 +112,14 @@ def inside_chains(feeder: RelaxedFeeder) -> np.ndarray:
     tree = feeder.tree
     parent = tree.parent[1:]
     choices = np.hstack([tree.kind, tree.price, feeder.offered, feeder.support.can_carry.T])
-    is_plain = (
-        (np.bincount(parent, minlength=len(tree.parent)) == 1)
-        & ~own_share(tree, tree.load).any(axis=0)
-        & (np.diff(tree.first_terminal) == 0)
-        & (tree.kind[:, 0] == 0)
-        & feeder.offered[:, 0]
-        & _one_kind_suffices(feeder)
-    )
+    has_one_child = np.bincount(parent, minlength=len(tree.parent)) == 1
+    has_load = own_share(tree, tree.load).any(axis=0)
+    has_tie = np.diff(tree.first_terminal) > 0
+    may_stay_empty = (tree.kind[:, 0] == 0) & feeder.offered[:, 0]
+    is_plain = has_one_child & ~has_load & ~has_tie & may_stay_empty & _one_kind_suffices(feeder)
     is_plain[0] = False
-    continues = np.r_[False, is_plain[parent] & (choices[1:] == choices[parent]).all(axis=1), False]
+    like_parent = (choices[1:] == choices[parent]).all(axis=1)
+    continues = np.r_[False, is_plain[parent] & like_parent, False]  # with the sources, and one past the last block
     by_block = np.ascontiguousarray(feeder.own_severity.reshape(-1, len(tree.parent)).T)
     return _inside(continues, by_block)
 
@@ -120,7 +130,7 @@ def covers(feeder: RelaxedFeeder) -> np.ndarray:
     stops_from = tree.stops_from[tree.kind]
     opens_from = tree.opens_from[tree.kind]
     as_good = (stops_from[:, :, None] <= stops_from[:, None]) & (opens_from[:, :, None] <= opens_from[:, None])
-    if tree.severity.shape[1] > tree.stages:
+    if _has_protection_events(tree):
         protection = tree.protection[tree.kind]
         as_good &= (protection[:, :, None] == protection[:, None]) | (protection[:, None] == PASSIVE)
     return as_good & feeder.offered[:, :, None]
@@ -135,7 +145,10 @@ def _one_kind_suffices(feeder: RelaxedFeeder) -> np.ndarray:
 
 @kernel
 def _inside(continues: np.ndarray, severity: np.ndarray) -> np.ndarray:
-    """`continues[block]` says that its link follows its parent's in a chain. `severity` is [block, term and event]."""
+    """Whether each link has a neighbor in its chain on both sides, and faults in proportion to those before it.
+
+    `continues[block]` says that its link follows its parent's in a chain. `severity` is [block, term and event].
+    """
     inside = np.zeros(len(severity), np.bool_)
     pattern = 0  # the last block of the chain that has faults, or the sources
     for block in range(1, len(severity)):

@@ -28,8 +28,10 @@ class RelaxedFeeder:
     """A tree of one feeder whose terms all add up, with loads that are not negative.
 
     Attributes:
+        tree: Its loads are weighted by what each term is worth.
         offered: [block, value]: what a plan may choose for each link.
-        most_in_series: Or `NO_LIMIT`.
+        support: What the ties can do for each block, with each tie at its quickest.
+        most_in_series: Tripping devices on a path from the source that gets a new one, or `NO_LIMIT`.
     """
 
     tree: Tree
@@ -51,18 +53,21 @@ class RelaxedFeeder:
 
     @cached_property
     def own_severity(self) -> np.ndarray:
-        """[term, event, block]."""
+        """[term, event, block]: of the block's own faults, without those below it."""
         return own_share(self.tree, self.tree.severity)
 
     @cached_property
     def outages_only_harm(self) -> bool:
+        """Whether no severity is negative, so that to leave more loads out never costs less."""
         return bool(self.own_severity.min(initial=0) >= 0)
 
     @cached_property
     def cuts(self) -> np.ndarray:
-        """Whether each link is one. There are none where a smaller outage could cost more."""
+        """[block]: whether its link is a cut. There are none where a smaller outage could cost more."""
         blocks = len(self.tree.parent)
-        depth = np.arange(blocks) - np.cumsum(np.bincount(self.tree.end, minlength=blocks))[:blocks]
+        # Of the blocks before one, those whose branches have not ended yet are the ones above it.
+        ended = np.cumsum(np.bincount(self.tree.end, minlength=blocks))[:blocks]
+        depth = np.arange(blocks) - ended
         run = max(MOST_LEVELS // blocks, SHORTEST_RUN)
         return (depth > 0) & (depth % run == 0) & self.outages_only_harm
 
@@ -85,14 +90,14 @@ class RelaxedFeeder:
         return np.asarray((acts & self.offered).any(axis=-1))
 
     def narrowed(self, offered: np.ndarray) -> tuple["RelaxedFeeder", np.ndarray]:
-        """With fewer choices, and so fewer blocks. Also gives the block here of each block there."""
+        """The feeder with only `offered[block, value]`, and so fewer blocks; and the old number of each new block."""
         # The reductions took the ties of a ring as live for its own faults, so its blocks must not join those above.
         starts_a_ring = np.asarray(((self.support.ring != NO_RING) & ~self.support.on_ring).any(axis=0))
-        part = coarser_part(self.tree, np.asarray(offered[self.tree.gene_blocks, 1:].any(axis=1)), starts_a_ring)
+        has_a_choice = np.asarray(offered[self.tree.gene_blocks, 1:].any(axis=1))
+        part = coarser_part(self.tree, has_a_choice, starts_a_ring)
         support = TieSupport(*(np.ascontiguousarray(by_block[:, part.blocks]) for by_block in self.support))
-        return RelaxedFeeder(
-            part.tree, offered[part.blocks], support.along(part.tree), self.most_in_series
-        ), part.blocks
+        narrower = RelaxedFeeder(part.tree, offered[part.blocks], support.along(part.tree), self.most_in_series)
+        return narrower, part.blocks
 
 
 def _harmless_switching(tree: Tree) -> Tree:
@@ -103,10 +108,12 @@ def _harmless_switching(tree: Tree) -> Tree:
     blocks = np.arange(len(tree.parent))
 
     def summed(own: np.ndarray) -> np.ndarray:
+        """The sums in and below each block, along the last axis."""
         rows = own.reshape(-1, len(blocks))
         return np.array([sum_below(blocks, row, tree.end) for row in rows]).reshape(own.shape)
 
-    if (own_load := own_share(tree, load)).min(initial=0) < 0:
+    own_load = own_share(tree, load)
+    if own_load.min(initial=0) < 0:  # each term becomes two, and the second's severity carries the minus sign
         severity = np.concatenate([severity, -severity])
         load = summed(np.maximum(np.concatenate([own_load, -own_load]), 0))
         load[:, 0] = 0.0
