@@ -60,15 +60,21 @@ def score_plans(
 @inlined
 def term_total(tree: Tree, term: int, event: int, zones: int, transfers: int, work: Work) -> float:
     """Severity times load out. The faults below a top count for its zone, and are taken back from the zone above."""
+    severity = tree.severity[term, event]
+    load = tree.load[term]
+    total = 0.0
+    if transfers == 0:  # as in most events, which then take one pass
+        for zone in range(np.uint32(1), np.uint32(zones)):
+            total += severity[work.top[zone]] * (load[work.reach[zone]] - load[work.reach[work.zone_above[zone]]])
+        return total
     load_out = work.amount
     load_out[0] = 0.0
     for zone in range(np.uint32(1), np.uint32(zones)):
-        load_out[zone] = tree.load[term, work.reach[zone]]
-    for transfer in range(transfers):
-        load_out[work.transfer_zone[transfer]] -= tree.load[term, work.transfer_block[transfer]]
-    total = 0.0
+        load_out[zone] = load[work.reach[zone]]
+    for transfer in range(np.uint32(transfers)):
+        load_out[work.transfer_zone[transfer]] -= load[work.transfer_block[transfer]]
     for zone in range(np.uint32(1), np.uint32(zones)):
-        total += tree.severity[term, event, work.top[zone]] * (load_out[zone] - load_out[work.zone_above[zone]])
+        total += severity[work.top[zone]] * (load_out[zone] - load_out[work.zone_above[zone]])
     return total
 
 

@@ -160,7 +160,7 @@ def list_transfers(tree: Tree, plan: np.ndarray, zones: int, stage: int, work: W
         if tree.limited_ties:
             count = transfer_within_capacity(tree, plan, stage, zone, first, last, count, work)
         if tree.opens_from[work.top_kind[zone]] <= stage:
-            for terminal in range(first, last):
+            for terminal in range(np.uint64(first), np.uint64(last)):
                 work.hangs_in[terminal] = zone
                 if tree.limited_ties and tree.peak_kw[top] <= tree.capacity_kw[terminal]:
                     work.can_carry[terminal] = zone
@@ -179,11 +179,12 @@ def transfer_whole_parts(
     while searching:  # a part that is fed can feed another in turn
         count_before = count
         waiting = False
-        for terminal in range(first, last):
+        for terminal in range(np.uint64(first), np.uint64(last)):
             part = work.hangs_in[terminal]
             if part == 0 or work.transferred_for[part] == zone:
                 continue
-            if tree.capacity_kw[terminal] < np.inf or not is_closed(tree, plan, terminal, stage):
+            is_limited = tree.limited_ties and tree.capacity_kw[terminal] < np.inf
+            if is_limited or not is_closed(tree, plan, terminal, stage):
                 continue
             if is_live(tree.mate[terminal], zone, first, last, work):
                 work.transferred_for[part] = zone
@@ -205,9 +206,9 @@ def transfer_within_capacity(
     The arguments and the result are those of `transfer_whole_parts`.
     """
     first_piece = count
-    for terminal in range(first, last):
+    for terminal in range(np.uint64(first), np.uint64(last)):
         piece = work.can_carry[terminal]
-        if piece == 0 or tree.capacity_kw[terminal] == np.inf or is_live(terminal, zone, first, last, work):
+        if piece == 0 or tree.capacity_kw[terminal] == np.inf or is_live(np.int64(terminal), zone, first, last, work):
             continue
         if not (is_closed(tree, plan, terminal, stage) and is_live(tree.mate[terminal], zone, first, last, work)):
             continue
@@ -227,11 +228,11 @@ def transfer_within_capacity(
 def is_closed(tree: Tree, plan: np.ndarray, terminal: int, stage: int) -> bool:
     """Whether the plan has the terminal's tie, and it can be closed by this stage."""
     gene = tree.tie_gene[terminal]
-    value = 0 if gene == STANDS else min(plan[gene], tree.closes_from.shape[1] - 1)
-    return tree.closes_from[terminal, value] <= stage
+    value = 0 if gene == STANDS else min(plan[np.uint64(gene)], tree.closes_from.shape[1] - 1)
+    return tree.closes_from[terminal, np.uint64(value)] <= stage
 
 
 @inlined
 def is_live(terminal: int, zone: int, first: int, last: int, work: Work) -> bool:
     """Whether a terminal is not below the faulted zone's top, or lies in a part that unlimited ties feed."""
-    return not first <= terminal < last or work.transferred_for[work.hangs_in[terminal]] == zone
+    return not first <= terminal < last or work.transferred_for[work.hangs_in[np.uint64(terminal)]] == zone
