@@ -37,7 +37,7 @@ class TabuSearch(Search):
             steps_without_gain = 0 if step.beats(record)[0] else steps_without_gain + 1
 
 
-study = Study.load("devices-rbts5", {"solver.evaluations": 3000})
+study = Study.load("devices-rbts5", {"solver.evaluations": 1500})
 print_summary(study.run(TabuSearch()))
 
 solvers = {"tabu": TabuSearch(), "tabu-20": TabuSearch(tenure=20), "es": "es", "clonal": "clonal"}

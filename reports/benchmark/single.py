@@ -114,6 +114,7 @@ def _terms(result: Benchmark) -> Iterator[Message]:
     if run["seconds"]:
         budgets.append(Message("{seconds} s", seconds=number(run["seconds"])))
     ended = {label: len(figures["runs"]) for label, figures in result.solvers.items()}
+    ended.pop(run.get("construction", ""), None)
     if min(ended.values()) < len(run["seeds"]):
         counts = [f"{label} {runs}" for label, runs in ended.items()]
         yield Message(
