@@ -56,10 +56,12 @@ def sweep(
     language: Language = None,
 ) -> None:
     """Evaluate or optimize every combination of some settings."""
-    values = {key: _values(text) for key, text in (split(each, "--vary") for each in vary)}
+    assignments = (split(each, "--vary") for each in vary)
+    values = {key: _values(text) for key, text in assignments}
     how: Any = {"solver": solver, "plan": plan, "jobs": jobs, "scheduler": scheduler, "out": out}
     result = delivered(lambda: load(study, changes, seed, language).sweep(values, **how), as_json, out)
-    if (statuses := {point["status"] for point in result.points}) <= {"infeasible", "failed"}:
+    statuses = {point["status"] for point in result.points}
+    if statuses <= {"infeasible", "failed"}:  # no point gave a plan that can be used
         raise typer.Exit(INFEASIBLE if "infeasible" in statuses else FAILED)
 
 

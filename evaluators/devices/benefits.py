@@ -63,9 +63,8 @@ def switching_benefits(
                 out_elsewhere[block] = 0.0
                 from_above[block] = 0.0
                 if parent > 0:
-                    out_elsewhere[block] = (
-                        out_below[parent] - out_below[block] + (1 - stop[parent]) * out_elsewhere[parent]
-                    )
+                    beside = out_below[parent] - out_below[block]
+                    out_elsewhere[block] = beside + (1 - stop[parent]) * out_elsewhere[parent]
                 if on_ring[stage, block]:
                     out_elsewhere[block] += transfer[block] * out_below[block]
                     from_above[block] = from_below[parent] - (1 - stop[block]) * from_below[block]

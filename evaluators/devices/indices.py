@@ -2,6 +2,9 @@
 
 SAIFI = Σ customers interrupted / customers        MAIFI = Σ customers interrupted briefly / customers
 SAIDI = Σ customers' hours out / customers         CAIDI = SAIDI / SAIFI        ASAI = 1 − SAIDI / 8,760
+
+ENS is the energy not supplied in a year, and AENS that for each customer. FIC and DIC are one customer's interruptions
+and hours in a year, as Brazil's regulator names them. *Other causes* are the interruptions from outside the network.
 """
 
 from collections.abc import Collection
@@ -17,6 +20,7 @@ from .tree import Consumers, Tree
 from .zones import workspace
 
 BLOCKS_FOR_A_THREAD = 50_000  # less work than this is done before a thread wakes
+KWH_PER_MWH = 1000
 
 # The columns that each index needs, summed by feeder.
 BY_FEEDER = {
@@ -47,7 +51,7 @@ def indices(reduced: ReducedNetwork, plans: np.ndarray, names: Collection[str] =
     if columns & {INTERRUPTIONS, HOURS}:
         by_feeder[:, :, [INTERRUPTIONS, HOURS]] += reduced.other_totals
 
-    sums = np.einsum("pfc->cp", by_feeder)
+    sums = np.einsum("pfc->cp", by_feeder)  # [column, plan], over the feeders
     customers = network.loads.customers.sum()
 
     def worst_feeder(term: int) -> np.ndarray:
@@ -67,7 +71,7 @@ def indices(reduced: ReducedNetwork, plans: np.ndarray, names: Collection[str] =
         "maifi": lambda: np.maximum(sums[MOMENTARY], 0) / customers,  # a difference, which rounding can take below 0
         "caidi": lambda: sums[HOURS] / _or_infinite(sums[INTERRUPTIONS]),
         "asai": lambda: 1 - sums[HOURS] / customers / HOURS_PER_YEAR,
-        "ens_mwh": lambda: sums[ENERGY] / 1000,
+        "ens_mwh": lambda: sums[ENERGY] / KWH_PER_MWH,
         "aens_kwh": lambda: sums[ENERGY] / customers,
         "interruption_cost": lambda: sums[COST],
         "worst_feeder_saifi": lambda: worst_feeder(INTERRUPTIONS),

@@ -52,7 +52,11 @@ class Outages:
         return (below[self._reach] - spared)[self._fault_zones]
 
     def load_points(self) -> dict[str, np.ndarray]:
-        """For each load: its FIC and DIC with the other causes, its longest interruption, and its yearly cost."""
+        """For each load, by name: what it suffers.
+
+        `fic` and `dic` are its interruptions and hours in a year, with the other causes. `dmic` is its longest
+        interruption in hours, and `cost` its yearly interruption cost.
+        """
         network = self.reduced.network
         loads = network.loads
         exposure = np.array([self._exposure(self.rates * severity) for severity in self.severities()])
@@ -67,7 +71,7 @@ class Outages:
 
     @cached_property
     def _fault_zones(self) -> np.ndarray:
-        """[event, fault]."""
+        """[event, fault]: the number of the zone that the fault lies in."""
         return self._zone[:, self._fault_blocks]
 
     @cached_property
@@ -83,13 +87,15 @@ class Outages:
         bounds = np.r_[tops, end[tops]]
         order = np.lexsort((bounds, zones))
         starts, stops = bounds[order].reshape(-1, 2).T
-        real = stops > starts
-        return zones[order][::2][real], starts[real], stops[real]
+        zone_of_run = zones[order][::2]
+        has_blocks = stops > starts
+        return zone_of_run[has_blocks], starts[has_blocks], stops[has_blocks]
 
     def _exposure(self, yearly: np.ndarray) -> np.ndarray:
         """For each block, the sum of `yearly[event, fault]` over the events that leave it out."""
         zones, starts, stops = self._runs
         of_run = np.bincount(self._fault_zones.ravel(), yearly.ravel(), len(self._reach))[zones]
+        # Each run steps up at its start and down at its stop, so a running sum gives every block its total.
         steps = np.zeros(len(self.reduced.tree.parent) + 1, np.longdouble)
         np.add.at(steps, starts, of_run)
         np.subtract.at(steps, stops, of_run)

@@ -1,4 +1,8 @@
-"""From a network to its tree of blocks: all that neither a standing device nor a choice can part is joined."""
+"""From a network to its tree of blocks: all that neither a standing device nor a choice can part is joined.
+
+The network's *elements* are its positions, two to a section, each with what lies between it and the next. `tree.py`
+defines blocks, links and terminals, and `severity.py` stages, events and terms.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -91,10 +95,12 @@ class ReducedNetwork:
 
     @cached_property
     def consumers(self) -> Consumers:
+        """The customers, in groups of one block and one area each."""
         return self._grouped[0]
 
     @cached_property
     def area_of_cell(self) -> np.ndarray:
+        """A *cell* is the part of an area that lies on one feeder."""
         return self._grouped[1]
 
     @cached_property
@@ -103,6 +109,7 @@ class ReducedNetwork:
 
     @cached_property
     def _grouped(self) -> tuple[Consumers, np.ndarray]:
+        """`consumers` and `area_of_cell`. A group is keyed block × areas + area, and a cell likewise by feeder."""
         loads = self.network.loads
         areas = max(len(self.network.areas.id), 1)
         served = (loads.customers > 0) & (loads.element >= 0)
@@ -123,6 +130,7 @@ class ReducedNetwork:
 
 def reduce_network(network: Network, choices: Choices) -> ReducedNetwork:
     """Join all the elements between the positions that hold a device or have a gene."""
+    # The blocks.
     kept = network.devices > 0
     kept[choices.positions] = True
     tops = np.flatnonzero(kept)
@@ -132,6 +140,7 @@ def reduce_network(network: Network, choices: Choices) -> ReducedNetwork:
     end = np.r_[block_count, np.searchsorted(tops, network.end[tops]) + 1]
     heads = np.append(block[2 * network.heads], block_count)
 
+    # What each block's link may hold.
     gene_blocks = block[choices.positions]
     values = choices.kinds.shape[1]
     gene = np.zeros(block_count, int)
@@ -141,12 +150,14 @@ def reduce_network(network: Network, choices: Choices) -> ReducedNetwork:
     price = np.zeros((block_count, values))
     price[gene_blocks] = choices.prices
 
+    # The ties' terminals, sorted by block. Before that, those of tie t are numbered 2 t and 2 t + 1.
     ties, tie_genes, close_hours = _ties_in_play(network, choices)
     blocks_by_tie = block[network.ties.elements[ties]].ravel()
     terminal_order = np.argsort(blocks_by_tie, kind="stable")
     place_in_ties = terminal_order // 2
     first_terminal = np.searchsorted(blocks_by_tie[terminal_order], np.arange(block_count + 1))
 
+    # A stage starts at the fault, and at each switching time that comes before the longest repair ends.
     open_hours = np.array([kind.open_hours for kind in network.kinds])
     kinds_in_play = np.unique(kind)
     switching_hours = np.unique(np.r_[open_hours[kinds_in_play], close_hours.ravel()])
@@ -156,6 +167,7 @@ def reduce_network(network: Network, choices: Choices) -> ReducedNetwork:
     opens_from = np.searchsorted(switching_hours, open_hours) + 1
     closes_from = np.where(np.isfinite(close_hours), np.searchsorted(switching_hours, close_hours) + 1, NEVER_CLOSED)
 
+    # The events, and the sums of their severities and of the loads below each block.
     protection = np.array([_protection(kind) for kind in network.kinds], np.uint8)
     can_blink = {DEFERS, RECLOSES} <= set(protection[kinds_in_play].tolist())
     protection_events = can_blink or bool(network.failures.temporary_rate.any())
@@ -184,7 +196,7 @@ def reduce_network(network: Network, choices: Choices) -> ReducedNetwork:
         opens_from=opens_from,
         protection=protection,
         first_terminal=first_terminal,
-        mate=np.argsort(terminal_order)[terminal_order ^ 1],
+        mate=np.argsort(terminal_order)[terminal_order ^ 1],  # ^ 1 gives the other terminal of the same tie
         tie_gene=tie_genes[place_in_ties],
         closes_from=closes_from[place_in_ties],
         capacity_kw=capacity_kw,

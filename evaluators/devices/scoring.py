@@ -1,4 +1,9 @@
-"""The kernel that scores plans: severity times the load that is out, summed over the zones of each event."""
+"""The kernel that scores plans: severity times the load that is out, summed over the zones of each event.
+
+`zones.py` lists the zones and their transfers, and `severity.py` defines terms and events. The *consumer terms* are
+interruptions and hours, which are also followed to each customer. A customer's *exposure* is their yearly sum: its FIC
+and DIC. A *cell* is the part of an area that lies on one feeder.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,9 @@
-"""Building first plans: objectives and limits become prices, devices are placed at them, and idle ties dropped."""
+"""Building first plans: objectives and limits become prices, devices are placed at them, and idle ties dropped.
+
+Objectives and limits are *rows*: linear forms of a plan's sums of interruptions, hours, energy, cost and capital
+(`problems/devices/linear.py`). A price on each row gives *weights* on those sums, and a plan's *worth* is its weighted
+sum, so less is better. This is Lagrangian relaxation of the limits, and the weighted-sum method along a front.
+"""
 
 import numpy as np
 from numpy.random import Generator
@@ -20,8 +25,12 @@ TRADE_OFFS = 12  # plans built in the search for the price of the limits, and ha
 SPARE_WORK = 30_000  # blocks in all the extra placements for one purpose, so that a large network gets few
 OTHER_STARTS = 2  # a search gains from starts that differ, by prices that are off by this share:
 OTHER_NOISE = 0.2
-TIES_AT_ONCE = 32
-SWITCHES_FOR_A_TIE = 4
+TIES_AT_ONCE = 32  # plans that are scored together, each without one tie
+SWITCHES_FOR_A_TIE = 4  # a tie that saves less than the price of so many of the dearest device is in doubt
+OBJECTIVE_PER_LIMIT = 10  # at the first prices, the objective's size is worth this many times a limit's
+WIDEST_MIX = 3  # along a front, the logarithm of an objective's weight runs from minus this to this
+MIXES_PER_PLACEMENT = 8  # plans along a front, for each spare placement
+POSITIONS_PER_DEVICE = 10  # in a typical plan
 
 # An index that is not linear is steered by one that is.
 STAND_INS = {"caidi": "saidi", "worst_fic": "saifi", "worst_dic": "saidi"}
@@ -46,21 +55,22 @@ class Construction:
         sizes = self._sizes(objectives)
         if problem.n_obj == 1:
             weights = objectives.weights(np.ones(1))
-            plans = self._within_limits(weights, worth=sizes[0] / 10)
+            plans = self._within_limits(weights, worth=sizes[0] / OBJECTIVE_PER_LIMIT)
             if len(plans) == 1:
                 plans += [self._build(weights, OTHER_NOISE) for _ in range(min(self.spare_placements, OTHER_STARTS))]
             return np.array(plans)
 
-        logarithms = np.tile(np.linspace(-3, 3, 2 * TRADE_OFFS), (problem.n_obj, 1))
-        mixes = np.exp(self.rng.permuted(logarithms, axis=1))
-        mixes[1] = 1 / mixes[0]
+        logarithms = np.tile(np.linspace(-WIDEST_MIX, WIDEST_MIX, 2 * TRADE_OFFS), (problem.n_obj, 1))
+        mixes = np.exp(self.rng.permuted(logarithms, axis=1))  # [objective, plan]
+        mixes[1] = 1 / mixes[0]  # the first two objectives pull against each other
         plans = self._within_limits(objectives.weights(1 / sizes), worth=1.0)
-        for mix in mixes.T[: 8 * (self.spare_placements + 1)]:
+        for mix in mixes.T[: MIXES_PER_PLACEMENT * (self.spare_placements + 1)]:
             if not overdue():
                 plans.append(self._build(objectives.weights(mix / sizes)))
         return np.array(plans)
 
     def _rows(self, name: str) -> LinearRows:
+        """The rows of a metric, or of the linear one that stands in for it."""
         if name == BREACH_CHANCE.name:
             return limited_index_rows(self.problem)
         rows = metric_rows(self.problem, STAND_INS.get(name, name))
@@ -72,7 +82,8 @@ class Construction:
         choices = self.reduced.choices
         scores = score(self.reduced, np.zeros((1, self.problem.n_var)), range(CAPITAL), rows.consumer_terms)
         totals = scores.totals.sum(axis=1)
-        totals[:, CAPITAL] = (choices.prices.max(axis=1).sum() + choices.tie_prices.max(axis=1).sum()) / 10
+        dearest_plan = choices.prices.max(axis=1).sum() + choices.tie_prices.max(axis=1).sum()
+        totals[:, CAPITAL] = dearest_plan / POSITIONS_PER_DEVICE
         sizes = rows.values(totals, scores.by_cell)[0] - rows.constant
         return np.where(sizes > 0, sizes, 1.0)
 
@@ -85,30 +96,31 @@ class Construction:
         first_prices = worth / self._sizes(limits)
         bisection = LimitPrices(len(first_prices))
         for _ in range(TRADE_OFFS):
-            bisection.update(self._passed(plans[-1]))
+            bisection.update(self._exceeded(plans[-1]))
             if not bisection.prices.any() or overdue():
                 break
             priced = limits.weights(bisection.prices * first_prices)
             plans.append(self._build(Weights(objective.totals + priced.totals, objective.cells + priced.cells)))
         return plans
 
-    def _passed(self, plan: np.ndarray) -> np.ndarray:
-        """Whether a plan passes each row of each limit."""
+    def _exceeded(self, plan: np.ndarray) -> np.ndarray:
+        """Whether a plan exceeds each row of each limit."""
         problem = self.problem
         self.scored += 1
         measures = problem.measure(plan[None])
-        passed = []
+        exceeded = []
         for name in problem.limits:
             rows = limit_rows(problem, name)
             if name == BREACH_CHANCE.name:  # a row for each index, whose mean is pressed down until its chance is met
                 chances = problem.year_risk.breaches(self.reduced).chances(plan[None])[0]
-                passed.append(problem.overshoot(name, chances) > 0)
+                exceeded.append(problem.overshoot(name, chances) > 0)
             elif rows is not None and rows.cells.nnz:  # by feeder or by area
                 scores = score(self.reduced, plan[None], (), rows.consumer_terms)
-                passed.append(rows.values(scores.totals.sum(axis=1), scores.by_cell)[0] > 0)
+                exceeded.append(rows.values(scores.totals.sum(axis=1), scores.by_cell)[0] > 0)
             else:
-                passed.append(np.repeat(problem.overshoot(name, measures[name]) > 0, len(self._rows(name).constant)))
-        return np.concatenate(passed)
+                is_over = problem.overshoot(name, measures[name]) > 0
+                exceeded.append(np.repeat(is_over, len(self._rows(name).constant)))
+        return np.concatenate(exceeded)
 
     def _build(self, weights: Weights, noise: float = PRICE_NOISE) -> np.ndarray:
         """A plan whose sums are worth little at these weights. It starts with every tie at its best."""
@@ -184,9 +196,8 @@ class Construction:
 def _mean(rows: LinearRows) -> LinearRows:
     """One row that stands in for the highest of several."""
     shares = np.full(len(rows.constant), 1 / len(rows.constant))
-    return LinearRows(
-        shares[None] @ rows.totals, type(rows.cells)(shares[None] @ rows.cells), shares[None] @ rows.constant
-    )
+    cells = type(rows.cells)(shares[None] @ rows.cells)  # sparse again
+    return LinearRows(shares[None] @ rows.totals, cells, shares[None] @ rows.constant)
 
 
 def _changed(plan: np.ndarray, gene: int, value: int) -> np.ndarray:

@@ -1,4 +1,12 @@
-"""The metrics as linear forms of the evaluator's sums, for the construction and the proofs."""
+"""The metrics as linear forms of the evaluator's sums, for the construction and the proofs.
+
+A plan's *sums* are its `totals`, with a column each for customers' interruptions, their hours, momentary interruptions,
+energy, cost and capital; and the first two of these again for each *cell*, the part of an area on one feeder. A row is
+
+    totals · plan's totals + cells · plan's sums by cell + constant
+
+where the constant holds the interruptions from other causes, which no plan changes.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -31,6 +39,7 @@ class LinearRows(NamedTuple):
 
     @classmethod
     def stacked(cls, parts: Sequence["LinearRows"]) -> "LinearRows":
+        """The rows of all the parts, in order."""
         totals, cells, constants = zip(*parts, strict=True)
         return cls(np.vstack(totals), sparse.vstack(cells, format="csr"), np.concatenate(constants))
 
@@ -70,7 +79,7 @@ def metric_rows(problem: DevicesProblem, name: str) -> LinearRows | None:
         "saifi": {INTERRUPTIONS: per_customer},
         "saidi": {HOURS: per_customer},
         "maifi": {MOMENTARY: per_customer},
-        "asai": {HOURS: per_customer / HOURS_PER_YEAR},  # less than 1, and negated
+        "asai": {HOURS: per_customer / HOURS_PER_YEAR},  # −ASAI = SAIDI / 8,760 − 1; the 1 is taken off below
         "ens_mwh": {ENERGY: 1e-3},
         "aens_kwh": {ENERGY: per_customer},
         "interruption_cost": {COST: 1.0},
@@ -113,6 +122,7 @@ def limited_index_rows(problem: DevicesProblem) -> LinearRows:
 
 
 def _system_row(reduced: ReducedNetwork, weight_by_column: dict[int, float]) -> LinearRows:
+    """One row for the whole network: a weighted sum of its totals, with the other causes."""
     totals = np.zeros((1, COLUMNS))
     totals[0, list(weight_by_column)] = list(weight_by_column.values())
     other_causes = totals[:, [INTERRUPTIONS, HOURS]] @ reduced.other_totals.sum(axis=0)

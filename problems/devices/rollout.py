@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 from ...evaluators import runtime
-from ...evaluators.devices.indices import score_tree
+from ...evaluators.devices.indices import KWH_PER_MWH, score_tree
 from ...evaluators.devices.parts import feeder_part
 from ...evaluators.devices.reduction import ReducedNetwork
 from ...evaluators.devices.severity import COLUMNS, COST, ENERGY, HOURS, INTERRUPTIONS
@@ -39,7 +39,6 @@ MOST_EXACT_WORK = 2e7  # blocks scored over all the steps: a fraction of a secon
 PROMISING = 8  # items that are scored again together
 FULL_ROUNDS = 12  # times that all of a feeder's items are scored, where they are not at every step
 ROUNDING = 1e-9  # relative: a year's spending that equals the budget is within it
-KWH_PER_MWH = 1000
 NONE = -1  # in the place of an item or a feeder
 
 

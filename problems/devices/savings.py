@@ -8,8 +8,8 @@ from ...evaluators.devices.parts import feeder_part
 from ...evaluators.devices.severity import COLUMNS, COST, HOURS, INTERRUPTIONS
 from ...evaluators.devices.tree import terminal_blocks
 
-SUMMED = (INTERRUPTIONS, HOURS, COST)
-GENES_AT_ONCE = 4_000_000
+SUMMED = (INTERRUPTIONS, HOURS, COST)  # the columns that are filled: customers' interruptions, their hours, and cost
+GENES_AT_ONCE = 4_000_000  # in the plans that are scored together
 
 
 def rise_without(reduced: ReducedNetwork, plan: np.ndarray, genes: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -34,9 +34,9 @@ def rise_without(reduced: ReducedNetwork, plan: np.ndarray, genes: np.ndarray, v
         plans = np.tile(plan, (rows.max(initial=0) + 1, 1))
         plans[rows, genes[changes]] = values[changes]
         by_feeder = score(reduced, plans, SUMMED).totals - whole
-        rise[changes] = np.where(
-            is_device[changes, None], by_feeder[rows, feeder[changes]], by_feeder.sum(axis=1)[rows]
-        )
+        on_own_feeder = by_feeder[rows, feeder[changes]]
+        on_all_feeders = by_feeder.sum(axis=1)[rows]
+        rise[changes] = np.where(is_device[changes, None], on_own_feeder, on_all_feeders)
     return rise
 
 

@@ -85,11 +85,17 @@ class _ForFronts(_Fitted):
 
 
 class NSGA2(_ForFronts, nsga2.NSGA2):
-    """NSGA-II, with the question's construction, crossover and moves."""
+    """NSGA-II, with the question's construction, crossover and moves.
+
+    Deb, Pratap, Agarwal and Meyarivan, "A fast and elitist multiobjective genetic algorithm: NSGA-II".
+    """
 
 
 class SMSEMOA(_ForFronts, sms.SMSEMOA):
-    """SMS-EMOA, with the question's construction, crossover and moves."""
+    """SMS-EMOA, with the question's construction, crossover and moves.
+
+    Beume, Naujoks and Emmerich, "SMS-EMOA: multiobjective selection based on dominated hypervolume".
+    """
 
 
 class _Baseline(_Fitted):

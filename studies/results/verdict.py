@@ -42,7 +42,12 @@ def conclude(problem: PlanningProblem, found: Found, baseline: Assessment, budge
     missed = misses(problem, finalists.best)
     claimed = claim(problem, found, finalists, baseline)
 
-    status = "infeasible" if missed else "optimal" if claimed.proven else "feasible"
+    if missed:
+        status = "infeasible"
+    elif claimed.proven:
+        status = "optimal"
+    else:
+        status = "feasible"
     result = _result(problem, finalists.best, status)
     result.bound = claimed.bound
     result.gap = claimed.gap
@@ -82,7 +87,7 @@ def _within_options(problem: PlanningProblem, found: Found, budget: Budget) -> n
 
 
 def _caps_if_there_is_time(problem: PlanningProblem, best: Assessment, budget: Budget) -> list[str]:
-    """Trying plans beyond the caps takes long only where they are sampled."""
+    """Warnings of the caps that hold the best plan back. To try plans beyond them takes long only if sampled."""
     if budget.interrupted or (budget.cut_short and problem.noisy):
         return []
     try:

@@ -1,4 +1,7 @@
-"""Making an imported network into trees that are rooted at its sources."""
+"""Making an imported network into trees that are rooted at its sources.
+
+A *link* is a line, a switch or a transformer between two nodes. A *tie* is a normally open point.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -48,7 +51,7 @@ def merge_parallel(links: Iterable[Link], account: Account) -> list[Link]:
 
 
 def _absorb(link: Link, parallel: Link) -> None:
-    """A fault on either takes out both: λ = λ1 + λ2, and r = (λ1 r1 + λ2 r2) / λ."""
+    """A fault on either takes out both: the rate is λ = λ1 + λ2, and the repair time r = (λ1 r1 + λ2 r2) / λ."""
     parallel = parallel.seen_from(link.from_node)
     if parallel.failure_rate:
         hours_a_year = link.failure_rate * link.repair_hours + parallel.failure_rate * parallel.repair_hours
@@ -90,6 +93,7 @@ def loops(links: list[Link], sources: Iterable[str]) -> list[Link]:
     from scipy.cluster.hierarchy import DisjointSet
 
     def fitness_to_open(link: Link) -> tuple[bool, int]:
+        """Whether it has a switch that is not at a source, and then how far out it lies."""
         levels = (depth[link.from_node], depth[link.to_node])
         has_switch = strongest(link.device, link.start_device, link.end_device) in SWITCHES
         return has_switch and 0 not in levels, sum(levels)
@@ -106,6 +110,7 @@ def loops(links: list[Link], sources: Iterable[str]) -> list[Link]:
 
 
 def _open_loops(links: list[Link], network: Feeders, account: Account) -> None:
+    """Make a tie of one link of each loop, at its end farther from the sources, and warn of it."""
     closing = loops(links, network.sources)
     if not closing:
         return

@@ -8,8 +8,8 @@ from .descent import Moves, neighbors, varied
 from .model import Model
 
 CHOICES_TRIED = 1_500  # of the most promising, and as many of the plan's own devices
-GENES_IN_CANDIDATES = 20_000_000
-CANDIDATES_FOR_EACH = 20
+GENES_IN_CANDIDATES = 20_000_000  # in all the plans that are held at once
+CANDIDATES_FOR_EACH = 20  # plan that is asked for
 ROUNDING = 1e-14  # relative
 
 

@@ -2,7 +2,9 @@
 
 The figures are the totals, the sums by cell, the count of each capped item, and the *links*. A link stands for a tie
 between two feeders. The first of them pays for it, and the link says that the second may not use more of it than the
-first has bought.
+first has bought. For each value v of the tie's gene above its lowest, that is the row
+
+    [the second's value ≥ v] − [the first's value ≥ v] ≤ 0
 """
 
 from dataclasses import dataclass
@@ -40,9 +42,9 @@ class Coupling:
     Attributes:
         rows: [row, figure]. The first `objective_rows` are the objective's, and the others may not be above 0.
         constant: [row].
-        is_limit: [row].
+        is_limit: [row]: whether it is of a limit, and not of the objective, a cap or a link.
         first_prices: [row]: none on a limit or a cap, and on a link half of the tie's price.
-        unit: Of the objective.
+        unit: What the objective's rows are divided by.
     """
 
     def __init__(self, model: Model, objective: LinearRows) -> None:
@@ -53,6 +55,7 @@ class Coupling:
         self._links: dict[int, int] = {}  # for each tie between two feeders, the figure of its first value
         self._link_prices: list[float] = []
         alone = [model.feeder_alone(feeder) for feeder in range(model.feeders)]
+        # [gene]: how many feeders have it, which is 2 for a tie between two
         self._users = np.bincount(np.concatenate([genes for _, genes in alone]), minlength=len(model.allowed))
         self.feeders = [self._feeder(number, *each) for number, each in enumerate(alone)]
 
@@ -62,6 +65,7 @@ class Coupling:
         idle_capital = model.prices[idle, idle_values].sum()
         idle_counts = model.buys[:, idle, idle_values].sum(axis=1)
 
+        # The rows come in this order: the objective, the limits, the caps and the links.
         sums = model.sums(model.least_plan[None])
         self.unit = float((objective.values(sums.totals, sums.by_cell) - objective.constant).max()) or 1.0
         links = len(self._link_prices)
@@ -110,6 +114,7 @@ class Coupling:
         return whole
 
     def _feeder(self, number: int, alone: Model, genes: np.ndarray) -> Feeder:
+        """A feeder's share. Feeders must come in order, since the first to meet a tie makes its links."""
         model = self.model
         values = np.arange(model.allowed.shape[1])
         owns = ~np.isin(genes, list(self._links)) if len(genes) > alone.positions else np.ones(len(genes), bool)

@@ -1,4 +1,8 @@
-"""Improving a plan by the true figures: change one gene, or carry one device to another position near it."""
+"""Improving a plan by the true figures: change one gene, or carry one device to another position near it.
+
+This is a local search. A *pass* scores all the moves from a plan. Its best ones are then made in turn, each if it still
+improves the plan. A plan is better if it is nearer to keeping the limits, or as near and of a lower objective.
+"""
 
 from typing import NamedTuple
 
@@ -8,7 +12,7 @@ from ....evaluators.devices.reduction import blocks_of
 from ...outcome import Budget
 from .model import Model
 
-GENES_AT_ONCE = 2_000_000
+GENES_AT_ONCE = 2_000_000  # in the plans that are scored together
 WORK_OF_A_PASS = 300_000_000  # in genes scored; past that, only some of the moves are tried
 GENES_FOR_A_DEVICE = 10  # that take as long to score
 MOVES_AFTER_A_PASS = 64  # the best ones, which are tried again in turn
@@ -16,7 +20,7 @@ ROUNDING = 1e-12  # relative
 
 
 class Moves(NamedTuple):
-    """Each sets a gene to a value, and first sets a gene back to its lowest. That may be the same gene."""
+    """Each sets `gene` to `value`, and first sets the gene `vacated` back to its lowest. That may be the same gene."""
 
     gene: np.ndarray
     value: np.ndarray
@@ -51,7 +55,8 @@ def descend(model: Model, plan: np.ndarray, budget: Budget) -> tuple[np.ndarray,
     while True:
         near = neighbors(model, plan)
         better = np.flatnonzero(_is_better(near.objective, near.violation, objective, violation))
-        moves = near.moves.only(better[_first_of_each(near.moves.vacated[better])][:MOVES_AFTER_A_PASS])
+        best_of_each_gene = better[_first_of_each(near.moves.vacated[better])]
+        moves = near.moves.only(best_of_each_gene[:MOVES_AFTER_A_PASS])
         improved = False
         while len(moves.gene):
             X = moves.plans(model, plan)
@@ -60,7 +65,10 @@ def descend(model: Model, plan: np.ndarray, budget: Budget) -> tuple[np.ndarray,
             if not len(still_better):
                 break
             improved = True
-            plan, objective, violation = X[still_better[0]], objectives[still_better[0]], violations[still_better[0]]
+            made = still_better[0]
+            plan = X[made]
+            objective = objectives[made]
+            violation = violations[made]
             moves = moves.only(still_better[1:])
         if not improved or budget.over():
             return plan, near
@@ -88,7 +96,7 @@ def varied(model: Model, plan: np.ndarray, moves: Moves) -> Moves:
     feeder = np.searchsorted(model.tree.first_gene, moves.gene, side="right")
     is_own = (plan[moves.vacated] > 0) | (moves.gene >= model.positions)
     changes = np.column_stack([feeder, kinds[moves.gene, moves.value], np.where(is_own, moves.vacated, -1)])
-    return moves.only(np.sort(np.unique(changes, axis=0, return_index=True)[1]))
+    return moves.only(_first_of_each(changes))
 
 
 def _moves(model: Model, plan: np.ndarray) -> Moves:
@@ -105,17 +113,21 @@ def _moves(model: Model, plan: np.ndarray) -> Moves:
     has_device[tree.gene_blocks[values > 0]] = True
     has_device[0] = True
     zone = blocks_of(tree.parent.astype(int), has_device)
-    # A place is in the zone below its nearest device. A device borders its own zone and the one above.
+    # A place is a choice that buys a device. It is in the zone below its nearest device.
+    # A device borders its own zone and the one above.
     places = np.flatnonzero((gene < model.positions) & (value > 0))
     zone_of_place = zone[tree.gene_blocks[gene[places]]]
     order = np.argsort(zone_of_place, kind="stable")
     blocks = tree.gene_blocks[movable]
     bordered = np.r_[zone[blocks], zone[tree.parent[blocks]]]
+
+    # Pair each device with every place in those zones, which are runs of the sorted places.
     first = np.searchsorted(zone_of_place[order], bordered)
     counts = np.searchsorted(zone_of_place[order], bordered, side="right") - first
     vacated = np.repeat(np.r_[movable, movable], counts)
-    rank = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    rank = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)  # within its run
     target = places[order[np.repeat(first, counts) + rank]]
+
     takes_the_kind = (kinds[gene[target]] == kinds[vacated, values[vacated], None]).any(axis=1)
     carried = takes_the_kind & (gene[target] != vacated)
     target = target[carried]
@@ -128,4 +140,5 @@ def _is_better(objectives: np.ndarray, violations: np.ndarray, objective: float,
 
 
 def _first_of_each(keys: np.ndarray) -> np.ndarray:
-    return np.sort(np.unique(keys, return_index=True)[1])
+    """Where each distinct key, or row of keys, first comes, in order."""
+    return np.sort(np.unique(keys, axis=0, return_index=True)[1])

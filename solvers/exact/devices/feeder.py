@@ -1,7 +1,8 @@
 """One feeder at given prices: a good plan, and a bound on the best.
 
 The relaxation bounds the devices for given ties. Where ties are to be chosen, branch and bound settles them: a node
-takes its open ties as built, at no cost, and its children decide the dearest of them.
+takes its undecided ties as built, at no cost, and its children decide the dearest of them. Good plans come from a
+*descent*, a local search that starts from the relaxation's plans.
 """
 
 import heapq
@@ -17,17 +18,21 @@ from .model import Model
 from .relaxation.bound import DeviceBound, bound_devices
 
 ROUNDING = 1e-9  # relative
-NEIGHBORS_KEPT = 12
+NEIGHBORS_KEPT = 12  # plans near the best, which the master problem may mix
 MOST_CHOICES = 1_000  # that a descent tries, besides those of its starts
 
 
 class Effort(NamedTuple):
+    """How much work one feeder gets."""
+
     steps: int  # of each ascent
     nodes: int  # of the search over ties
     starts: int  # of the descent, at each node
 
 
 class Task(NamedTuple):
+    """All that `solve_feeder` needs, so that it can be sent to another process."""
+
     model: Model  # of one feeder, priced
     known: np.ndarray  # [plan, gene]: good plans at other prices
     effort: Effort
@@ -45,13 +50,13 @@ class FeederAnswer(NamedTuple):
 class Node:
     """The plans with some values of the ties' genes."""
 
-    bound: float
-    allowed: np.ndarray = field(compare=False)
-    least: np.ndarray = field(compare=False)
+    bound: float  # none of them costs less
+    allowed: np.ndarray = field(compare=False)  # [gene, value]
+    least: np.ndarray = field(compare=False)  # [gene, value]: the bound of those with that choice
 
 
 def solve_feeder(task: Task, budget: Budget) -> FeederAnswer:
-    """If the time is up, it gives the best known plan at once, and no bound."""
+    """Best-first branch and bound over the ties. If the time is up, the best known plan at once, and no bound."""
     search = _Search(task, budget)
     if budget.over():
         return FeederAnswer(search.plans, search.cost, -np.inf, np.where(task.model.allowed, -np.inf, np.inf))
@@ -60,7 +65,7 @@ def solve_feeder(task: Task, budget: Budget) -> FeederAnswer:
     solved = 1
     while open_nodes and solved < task.effort.nodes:
         node = heapq.heappop(open_nodes)
-        gene = search.dearest_open_tie(node.allowed)
+        gene = search.dearest_undecided_tie(node.allowed)
         if gene is None or search.settles(node) or budget.over():
             closed.append(node)
             continue
@@ -75,6 +80,8 @@ def solve_feeder(task: Task, budget: Budget) -> FeederAnswer:
 
 
 class _Search:
+    """Solves nodes, and keeps the best plan so far, as the first of `plans`, with its `cost`."""
+
     def __init__(self, task: Task, budget: Budget) -> None:
         self.model = model = task.model
         self.effort = task.effort
@@ -114,7 +121,7 @@ class _Search:
         """Whether the best known plan is within the gap of all the plans of a node."""
         return self.cost - node.bound <= max(self.gap, ROUNDING) * abs(self.cost) < np.inf
 
-    def dearest_open_tie(self, allowed: np.ndarray) -> int | None:
+    def dearest_undecided_tie(self, allowed: np.ndarray) -> int | None:
         """The gene of the tie whose price a node's bound most understates."""
         prices = np.where(allowed[self.ties], self.model.prices[self.ties], np.inf)
         unpaid = prices[np.arange(len(prices)), self._quickest(allowed)] - prices.min(axis=1)
@@ -135,6 +142,7 @@ class _Search:
         is_repeat = np.r_[False, (starts[1:] == starts[:-1]).all(axis=1)]
         starts = starts[~is_repeat][: self.effort.starts]
 
+        # Keep the promising choices of the lowest bounds, and whatever the starts have.
         allowed = model.allowed.copy()
         allowed[: model.positions, : devices.promising.shape[1]] &= devices.promising
         of_devices = least[: model.positions, 1:]
@@ -152,4 +160,5 @@ class _Search:
                 self.cost = cost
 
     def _ranked(self, plans: np.ndarray) -> np.ndarray:
+        """The order of the plans: by how far they are from keeping the limits, and then by cost."""
         return np.lexsort(self.model.standing(plans))

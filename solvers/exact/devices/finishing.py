@@ -1,7 +1,7 @@
 """Closing what gap is left with the mixed-integer program, on only the choices that could improve the plan.
 
 A choice whose own bound is above the plan's cost is in no better plan (fixing by reduced cost). What remains is often
-a small part of the network.
+a small part of the network. A program's *difficulty* is the measure of its size in `program/size.py`.
 """
 
 import math
@@ -30,12 +30,14 @@ class Remainder(NamedTuple):
 
     @classmethod
     def of(cls, model: Model, least: np.ndarray, plan: np.ndarray, value: float) -> "Remainder":
+        """Keep the choices whose bound, `least[gene, value]`, is within the known plan's objective `value`."""
         allowed = model.allowed & (least <= value + MARGIN * abs(value))
         allowed[np.arange(len(plan)), plan] = True
         narrow, genes = model.narrowed(allowed)
         return cls(narrow, genes, plan[genes] if math.isfinite(value) else None, len(plan))
 
     def solve(self, budget: Budget, chains: bool = True, gap: float = PROVEN) -> Answer:
+        """Solve the program to a relative `gap`, and give its plan in the genes of the whole model."""
         if budget.over():
             return Answer(None, -math.inf, proven=False)
         answer = solve_program(self.model, self.start, budget, chains, gap)
@@ -76,7 +78,7 @@ def finish_apart(work: Decomposition, most_difficulty: float) -> None:
             candidates.append((difficulty(rest.model, chains=True), number, rest))
     candidates.sort(key=lambda candidate: candidate[:2])
     affordable = np.cumsum([size for size, _, _ in candidates]) <= most_difficulty
-    chosen = candidates[: np.count_nonzero(affordable)][::-1]
+    chosen = candidates[: np.count_nonzero(affordable)][::-1]  # the largest start first
 
     improved = {}
     solved = solve_parts(Remainder.solve, [rest for _, _, rest in chosen], work.budget)

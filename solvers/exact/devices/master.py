@@ -5,6 +5,7 @@
                 Σ row value × share + constant ≤ excess     for each other row
                 Σ share = 1                                 for each feeder
 
+A *share* is the weight of one known plan in its feeder's mixture, and an *excess* is what a row is broken by.
 The duals of the rows are their prices. See Dantzig and Wolfe, "Decomposition principle for linear programs".
 """
 
@@ -26,12 +27,16 @@ WHOLE_PLANS = {"mip_rel_gap": 1e-5, "node_limit": 500}
 
 
 class Mixture(NamedTuple):
+    """The solution of the linear program."""
+
     value: float  # with the penalties
     prices: np.ndarray  # [row]
     within_limits: bool
 
 
 class Master:
+    """The plans known so far, as its columns. The variables are the level, then the excesses, then the shares."""
+
     def __init__(self, coupling: Coupling) -> None:
         self.coupling = coupling
         self.penalties = np.full(len(coupling.constant) - coupling.objective_rows, FIRST_PENALTY)
@@ -69,8 +74,9 @@ class Master:
             return None
         prices = np.maximum(-solution.ineqlin.marginals, 0)
         prices /= prices[: self.coupling.objective_rows].sum()
-        self._shares = solution.x[1 + len(self.penalties) :]
-        exceeded = solution.x[1 : 1 + len(self.penalties)] > NO_EXCESS * SCALE
+        first_share = 1 + len(self.penalties)
+        self._shares = solution.x[first_share:]
+        exceeded = solution.x[1:first_share] > NO_EXCESS * SCALE
         self.penalties[exceeded] *= PENALTY_GROWTH
         return Mixture(solution.fun / SCALE, prices, not exceeded.any())
 
@@ -79,7 +85,9 @@ class Master:
         cost, rows, one_each = self._program(WHOLE_PENALTY * self.penalties.clip(max=1))
         first_share = 1 + len(self.penalties)
         is_share = np.arange(len(cost)) >= first_share
-        bounds = Bounds(np.r_[-np.inf, np.zeros(len(cost) - 1)], np.r_[np.full(first_share, np.inf), self._in_play()])
+        lowest = np.r_[-np.inf, np.zeros(len(cost) - 1)]
+        highest = np.r_[np.full(first_share, np.inf), self._in_play()]
+        bounds = Bounds(lowest, highest)
         limits = -SCALE * (self.coupling.constant + margin * self.coupling.is_limit)
         constraints = [LinearConstraint(rows, ub=limits), LinearConstraint(one_each, 1, 1)]
         solution = milp(cost, integrality=is_share, bounds=bounds, constraints=constraints, options=dict(WHOLE_PLANS))

@@ -1,4 +1,8 @@
-"""`Model`: a study as the proofs see it, which can be narrowed to fewer choices or to one feeder."""
+"""`Model`: a study as the proofs see it, which can be narrowed to fewer choices or to one feeder.
+
+A *choice* is a gene with one of its values. *Rows* are linear forms of a plan's sums (`problems/devices/linear.py`). A
+*cap* is the most new units of one item. A *goal* is the objective or a limit. `X` is [plan, gene].
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,12 +24,12 @@ from ....problems.devices.linear import LinearRows, Weights, limit_rows, metric_
 class WorstCustomer(NamedTuple):
     """The highest FIC or DIC of any customer, each with a constant of its feeder added."""
 
-    term: int
+    term: int  # INTERRUPTIONS for FIC, or HOURS for DIC
     constant: np.ndarray  # [feeder]
 
 
 class Sums(NamedTuple):
-    """Of each plan."""
+    """What each plan causes in a year, and what it buys. The axes of 2 are interruptions and hours."""
 
     totals: np.ndarray  # [plan, column], with the price of ties
     by_cell: np.ndarray  # [plan, cell, 2]
@@ -41,7 +45,11 @@ class Model:
         allowed: [gene, value]: what a plan may choose.
         prices: [gene, value].
         objective: Signed so that less is better. It is the highest of its rows.
+        limits: Rows that may not be above 0.
+        customer_limits: The limits on the worst FIC and DIC, with the bound taken off their constants.
         buys: [cap, gene, value]: whether a choice counts toward a cap.
+        caps: [cap]: only those that a plan could exceed.
+        most_in_series: Tripping devices on a path from the source that gets a new one.
     """
 
     tree: Tree
@@ -116,6 +124,7 @@ class Model:
 
     @cached_property
     def series(self) -> Series | None:
+        """The limit in series as the kernels take it, or None where no plan could exceed it."""
         if self.most_in_series is None:
             return None
         return series_of(self.tree, self.least_plan, self.most_in_series)
@@ -140,6 +149,7 @@ class Model:
         return by_cell | {goal.term for goal in self.customer_goals}
 
     def sums(self, X: np.ndarray) -> Sums:
+        """Score plans. Only the columns and terms that a goal needs are filled."""
         scores = score_tree(self.tree, X, self.columns, self.consumers, self.consumer_terms)
         genes = np.arange(len(self.allowed))
         totals = scores.totals.sum(axis=1)
@@ -194,9 +204,8 @@ class Model:
 
     def _with_genes(self, part: Part, allowed: np.ndarray) -> "Model":
         genes = part.genes
-        return replace(
-            self, tree=part.tree, allowed=allowed[genes], prices=self.prices[genes], buys=self.buys[:, genes]
-        )
+        buys = self.buys[:, genes]
+        return replace(self, tree=part.tree, allowed=allowed[genes], prices=self.prices[genes], buys=buys)
 
 
 def is_modeled(problem: DevicesProblem, metric: str) -> bool:
@@ -210,6 +219,7 @@ def limits_left_out(problem: DevicesProblem) -> list[str]:
 
 
 def no_rows(cells: int) -> LinearRows:
+    """An empty set of rows, for a network of so many cells."""
     return LinearRows(np.zeros((0, COLUMNS)), sparse.csr_array((0, 2 * cells)), np.zeros(0))
 
 

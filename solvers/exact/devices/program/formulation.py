@@ -8,6 +8,7 @@ that say who is out, and every metric is linear in those. The rows here are:
     series       tripping devices down to a block ≤ the limit, unless all of them stood before
     limit        Σ severity × load × out + Σ price × buy + constant ≤ 0
     highest      a level ≥ each feeder's, area's or customer's index, where the worst one counts
+    excluded     Σ buy that a given plan lacks + Σ (1 − buy) that it has ≥ 1
 """
 
 from typing import Any
@@ -63,6 +64,7 @@ class Formulation:
         program.objective = pyo.Objective(expr=self._objective())
 
     def start_from(self, x: np.ndarray) -> None:
+        """Give the binaries the values of a plan, as the solver's first solution."""
         for gene, value in self.choices:
             self.program.buy[gene, value].value = int(x[gene] == value)
 
@@ -81,7 +83,7 @@ class Formulation:
         self._require(self.program.excluded, sum(differences) >= 1)
 
     def _require(self, family: Any, condition: Any) -> None:
-        """A condition without variables is plainly true or false."""
+        """Add a row to a family. One without variables is plainly true, or else makes the program infeasible."""
         if condition is not True:
             family.add(self.outages.out[ALWAYS] <= 0 if condition is False else condition)
 
@@ -95,6 +97,7 @@ class Formulation:
         return 1 - changes if has[0] else changes
 
     def _state_options(self, logic: Logic) -> None:
+        """The rows `one_choice`, `cap` and `series`."""
         model = self.model
         program = self.program
         for buys, may_keep in zip(self.buys, model.allowed[:, 0].tolist(), strict=True):
@@ -128,6 +131,7 @@ class Formulation:
             rows.add(count[block] <= series.most + max(standing[block] - series.most, 0) * (1 - has_new[block]))
 
     def _state_limits(self) -> None:
+        """The rows `limit`, each scaled to a size of `SCALE`."""
         limits = self.model.limits
         for row, unit in enumerate(room(limits) / SCALE):
             self._require(self.program.limit, self._row(limits, row, unit) <= -limits.constant[row] / unit)
@@ -136,6 +140,7 @@ class Formulation:
                 self._require(self.program.limit, index <= 0)
 
     def _objective(self) -> Any:
+        """Its one row, or a level that the rows `highest` hold above each of several. Sets `offset`."""
         goal = self.model.objective
         if isinstance(goal, WorstCustomer):
             indices = self._customer_indices(goal, self.unit)
@@ -178,5 +183,6 @@ class Formulation:
         return [index[block] + constants[block] for block in np.unique(self.model.consumers.block)]
 
     def _sum(self, factors: np.ndarray, variables: list[Any]) -> Any:
+        """Σ factor × variable, built directly, since Pyomo's operators are slow on long sums."""
         terms = [pair for pair in zip(factors.tolist(), variables, strict=True) if abs(pair[0]) > ROUNDING]
         return LinearExpression([MonomialTermExpression(term) for term in terms or [(0, self.outages.out[ALWAYS])]])

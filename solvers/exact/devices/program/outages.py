@@ -10,6 +10,8 @@ For each fault and event, a variable says that the load beyond a link is still o
   which makes the program a relaxation.
 - A temporary fault is a reset up to the first device that trips, or a blink up to its recloser. Which of the two is
   settled by the first devices above it, and is never the program's to choose.
+
+A `Signal` is a truth value in the program: 0, 1 or a linear expression (`logic.py`).
 """
 
 from collections.abc import Callable
@@ -36,7 +38,7 @@ class Marks(NamedTuple):
     event: np.ndarray
     fault: np.ndarray  # its block
     block: np.ndarray
-    sign: np.ndarray
+    sign: np.ndarray  # 1, or -1 to take it back
 
 
 class OutageVariables:
@@ -77,7 +79,7 @@ class OutageVariables:
                     above = outage.get(self.parent[block], NEVER)
                     if variable != above:
                         marks += [(variable, event, fault, block, sign), (above, event, fault, block, -sign)]
-        table = np.array(marks, int).reshape(-1, 5)
+        table = np.array(marks, int).reshape(-1, len(Marks._fields))
         self.marks = Marks(*table[table[:, 0] != NEVER].T)
 
     def _outages(self, event: int, fault: int) -> list[tuple[Outage, int]]:
@@ -98,6 +100,7 @@ class OutageVariables:
         return [(blinks, 1), (self._upward(fault, has_recloser, trips), -1)]
 
     def _at_stage(self, fault: int, stage: int) -> Outage:
+        """Who is out at a stage of a permanent fault: all below the top of its zone, less what ties pick up."""
         zone = self._upward(fault, ALWAYS, lambda block: self.stops(block, stage))
         rounds = self.rounds[fault]
         if stage < self.tree.ties_from:
@@ -167,6 +170,7 @@ class OutageVariables:
         return self.logic.both(opens, self.logic.any_of(supplies))
 
     def _closed(self, terminal: int, stage: int) -> Signal:
+        """Whether a terminal's tie is built, and can be closed by this stage."""
         gene = self.tree.tie_gene[terminal]
         by_value = self.tree.closes_from[terminal] <= stage
         return int(by_value[0]) if gene == STANDS else self.chooses(gene, by_value)
@@ -174,13 +178,15 @@ class OutageVariables:
     def _device(self, block: int, by_kind: np.ndarray) -> Signal:
         """Whether a link's device is of a kind that has some property."""
         by_value = by_kind[self.tree.kind[block]]
-        return (
-            int(by_value[0]) if by_value.all() or not by_value.any() else self.chooses(self.tree.gene[block], by_value)
-        )
+        if by_value.all() or not by_value.any():  # no choice changes it
+            return int(by_value[0])
+        return self.chooses(self.tree.gene[block], by_value)
 
     def _unless(self, variable: int, cure: Signal) -> int:
         """The variable past a link, at which `cure` ends the outage."""
-        if variable == NEVER or isinstance(cure, int):
-            return NEVER if variable == NEVER or cure else variable
+        if variable == NEVER:
+            return NEVER
+        if isinstance(cure, int):
+            return NEVER if cure else variable
         self.out.append(self.logic.unless(self.out[variable], cure))
         return len(self.out) - 1

@@ -8,7 +8,7 @@ from .....evaluators.devices.tree import Tree, acts_by_stage, feeder_of_blocks, 
 from .....problems.devices.linear import LinearRows
 from ..model import Model
 
-HARDER = 4
+HARDER = 4  # how many times over the variables of a harder program count
 
 
 def own_severity(model: Model) -> np.ndarray:
@@ -34,13 +34,15 @@ def rounds_by_block(tree: Tree) -> np.ndarray:
     feeder_of_block = feeder_of_blocks(tree) + 1
     blocks = terminal_blocks(tree)
     feeder = feeder_of_block[blocks]
-    outer = feeder != feeder[tree.mate]
-    inner = ~outer & (blocks != blocks[tree.mate])
+    outer = feeder != feeder[tree.mate]  # [terminal]: its tie leads to another feeder
+    inner = ~outer & (blocks != blocks[tree.mate])  # or to another block of its own
     limited = np.isfinite(tree.capacity_kw)
 
     def terminals(chosen: np.ndarray) -> np.ndarray:
+        """How many of the chosen terminals each feeder has."""
         return np.bincount(feeder[chosen], minlength=len(tree.heads))
 
+    # A round for each unlimited tie within the feeder, one for all those from outside, and one for all limited ties.
     chain = terminals(inner & ~limited) // 2 + (terminals(outer & ~limited) > 0) + (terminals(limited) > 0)
     return np.where(terminals(inner) > 0, chain, 0)[feeder_of_block]
 
@@ -54,7 +56,10 @@ def difficulty(model: Model, chains: bool) -> int:
 
 
 def variables(model: Model, chains: bool) -> int:
-    """About how many the program has, with or without following chains of ties."""
+    """About how many variables the program has, with or without following chains of ties.
+
+    A fault has one in each event for every link above it that may stop it, and for every link of its feeder on a ring.
+    """
     tree = model.tree
     harmful = np.asarray(own_severity(model).any(axis=0))
     stops = acts_by_stage(tree, tree.stops_from)
