@@ -243,6 +243,8 @@ class PlanningProblem(Problem):
             X: Whatever an algorithm proposes, in any numeric type: one plan, or plans × genes.
         """
         X = np.asarray(X)
+        if X.shape == (0,) and self.n_var:  # no plans
+            X = X.reshape(0, self.n_var)
         if X.dtype.kind not in "iub":
             return np.clip(np.rint(X.astype(float)), self.xl, self.xu).astype(GENE, order="C")
         if not self._within_ranges(X):  # seldom so, and looking is quicker than clipping

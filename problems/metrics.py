@@ -1,10 +1,12 @@
 """How a metric is declared. Validation, reports and the reference all read this."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 MONEY = "currency"  # the unit of whatever the study's prices are in
 MONEY_A_YEAR = f"{MONEY}/year"
+
+ColumnKind = Literal["id", "word", "label", "flag", "count", "quantity", "share", "coordinate"]
 
 
 @dataclass(frozen=True)
@@ -69,5 +71,10 @@ class ResultColumn:
 
     name: str
     label: str
-    kind: Literal["id", "word", "label", "flag", "count", "quantity", "share", "coordinate"]
+    kind: ColumnKind
     unit: str = ""
+
+    def __post_init__(self) -> None:
+        if self.kind not in get_args(ColumnKind):
+            kinds = ", ".join(get_args(ColumnKind))
+            raise ValueError(f"The column {self.name} has the kind {self.kind!r}. Choose from {kinds}.")

@@ -210,6 +210,10 @@ def run_solver(
         if solver == "exact":
             found = _prove(problem, budget)
             found.warnings += _unused(conditions)
+            if budget.gap is not None and not (proof and proof.heeds_gap):
+                found.warnings.append(
+                    no_effect("solver.gap", Message("The proof of this study has a stop of its own."))
+                )
         else:
             found = run_algorithm(problem, algorithm_of(solver, parameters), budget, conditions)
             if automatic and problem.n_obj == 1 and not budget.interrupted:

@@ -48,7 +48,7 @@ class Solver(Settings):
     seconds: Positive | None = None
     """A budget of time for the search. It replaces the solver's own stop."""
     gap: Fraction | None = None
-    """A proof may stop once its plan is within this share of the bound, such as 0.01."""
+    """A proof of devices stops once its plan is within this share of the bound, such as 0.01."""
     operators: str = "own"
     """The track: `plain` gives a search only the genes' ranges, and `question` gives any the question's operators."""
     start: Any = None

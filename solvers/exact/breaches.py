@@ -32,7 +32,7 @@ Starts = Callable[[Any, Budget], np.ndarray]  # gives plans × genes for the sea
 def with_breach_chance(own: Proof[Any], starts: Starts | None = None) -> Proof[Any]:
     """A proof that also takes that limit, from one that does not. It is the same for a study without it."""
     proof = _UnderChance(own, starts)
-    return Proof(proof.solve, proof.obstacle, proof.quick, proof.bound, own.out_of_reach, own.merged, own.front)
+    return replace(own, solve=proof.solve, obstacle=proof.obstacle, quick=proof.quick, bound=proof.bound)
 
 
 def on_means_alone(problem: PlanningProblem) -> PlanningProblem:

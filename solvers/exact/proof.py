@@ -36,6 +36,7 @@ class Proof(Generic[P]):
             is their weighted mean, and every plan that meets the limits in all of them meets its limits. Without it,
             each scenario is solved alone, which gives a bound.
         front: A quicker way to the front of two objectives, or None where it has none for the problem.
+        heeds_gap: Whether `solve` stops at `budget.gap`. If not, a study that gives `solver.gap` is told so.
 
     Example:
         >>> def do_nothing(problem, budget):
@@ -50,3 +51,4 @@ class Proof(Generic[P]):
     out_of_reach: Callable[[P], Found | None] = _nothing
     merged: Callable[[ScenarioProblem], P | None] = _nothing
     front: Callable[[P, Budget], Found | None] = _nothing
+    heeds_gap: bool = False

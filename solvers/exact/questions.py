@@ -6,7 +6,6 @@ from typing import Any
 
 from ...problems.base import PlanningProblem
 from ...systems.errors import InputError
-from .breaches import with_breach_chance
 from .proof import Proof
 from .scaling import merged_at_highest_scale, merged_at_mean_scale
 
@@ -18,13 +17,17 @@ def _spares() -> Proof[Any]:
 
 
 def _devices() -> Proof[Any]:
+    from .breaches import with_breach_chance
     from .devices import bound, front_by_feeders, obstacle, quick, solve
 
-    proof = Proof(solve, obstacle, quick, bound=bound, merged=merged_at_highest_scale, front=front_by_feeders)
+    proof = Proof(
+        solve, obstacle, quick, bound=bound, merged=merged_at_highest_scale, front=front_by_feeders, heeds_gap=True
+    )
     return with_breach_chance(proof)
 
 
 def _maintenance() -> Proof[Any]:
+    from .breaches import with_breach_chance
     from .maintenance import obstacle, quick, solve
     from .maintenance.breaches import chance_out_of_reach, plans_under_tangents
 
