@@ -41,6 +41,7 @@ TICKS = 3600  # in a unit of size: whole customers are out for whole seconds, if
 BLUR_REACH = 4  # standard deviations of the blur, within which it can carry a sum across the limit
 WIDE_BLUR = 100  # squared steps: it takes 400 faults a year or more
 CALM = 1e-6  # a spread of the weather that changes nothing
+FIRST_CURVE_END = 4  # standard deviations past the mean
 CURVE_TAIL = 0.002  # the chance that a year lies past the end of its curve
 
 
@@ -123,7 +124,7 @@ def exceedance_curve(size: np.ndarray, rate: np.ndarray, weather: float) -> tupl
     if not deviation:
         return np.zeros(1), np.zeros(1)
     faults = Faults(np.zeros(len(size), np.int64), size, rate)
-    end = mean + 4 * deviation
+    end = mean + FIRST_CURVE_END * deviation
     while True:  # by Cantelli's inequality, it ends within 23 standard deviations
         step = end / CURVE_POINTS
         grids = Grids.filled(faults, np.zeros(1, np.int64), np.array([step]), CURVE_POINTS)

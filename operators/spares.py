@@ -1,4 +1,8 @@
-"""Operators for spares: purchases are shifted, added, dropped and changed in kind, within `options.max`."""
+"""Operators for spares: purchases are shifted, added, dropped and changed in kind, within `options.max`.
+
+The *items* are the kinds of spare transformer and, last, the mobile substation. A *stand-in* is a kind that also fits
+the stations of another. A *cap* is the most units of an item that a plan may buy.
+"""
 
 import numpy as np
 from numpy.random import Generator
@@ -14,6 +18,7 @@ CHANGING_KIND = 0.25  # of the moves in a fleet with stand-ins, in place of thos
 ONE_YEAR = 0.6  # the chance that a shift is of one year, and that each longer one stops at its length
 LOTS_IN_A_CAP = 4  # the largest lot that moves at once is the cap over this
 STARTING_LEVELS = 6  # of each item, from nothing to its cap
+EXTRA_UNITS = (0, 1, 2, 3)  # of a stand-in or of mobiles, in a first plan
 RISK_WEIGHTS = (3, 1, 0.3, 0.1, 0.03, 0.01, 0.003)  # on a kind's own shortages, which stand-ins make less harmful
 
 
@@ -115,7 +120,7 @@ class SparesOperators(Operators):
         has_stations = np.isin(np.arange(len(fleet.kinds)), fleet.kind)
         stand_ins = np.flatnonzero((fleet.fits & has_stations).sum(axis=1) > has_stations)
         one_of = np.eye(len(self.caps), dtype=int)
-        extras = [units * one_of[item] for item in (*stand_ins, -1) for units in (0, 1, 2, 3)]
+        extras = [units * one_of[item] for item in (*stand_ins, -1) for units in EXTRA_UNITS]
         mixes = [own + extra for own in map(self._own_stock, RISK_WEIGHTS) for extra in extras]
         return self._at_once(np.unique(np.minimum([0 * self.caps, self.caps, *mixes], self.caps), axis=0))
 
@@ -136,11 +141,10 @@ class SparesOperators(Operators):
             among = fleet.kind == kind
             stations = np.maximum(fleet.by_year(among), 1)
             orders = wait * fleet.by_year(among * fleet.mean_scrap_rate)
-            dark_cost = (
-                HOURS_PER_YEAR * prices.energy * fleet.load_factor * fleet.by_year(among * fleet.load_mw) / stations
-            )
+            load_mw = fleet.by_year(among * fleet.load_mw)
+            dark_cost = HOURS_PER_YEAR * prices.energy * fleet.load_factor * load_mw / stations
             levels = fleet.owned[kind] + np.arange(self.caps[kind])[:, None]  # purchases before it × years
-            saving = (pdtrc(levels, orders) * dark_cost)[:, self.earliest :].sum(axis=1)
+            saving = (pdtrc(levels, orders) * dark_cost)[:, self.earliest :].sum(axis=1)  # pdtrc is P(K > S)
             units[kind] = (risk_weight * saving > prices.investment[kind, self.earliest]).sum()
         return units
 

@@ -5,6 +5,9 @@ capacity reliability evaluation based on Monte Carlo simulation and cross-entrop
 the likeliest way to fail and hides the others, and is then wrong with a small standard error. So the mixture always
 keeps the true distribution, a tilt toward any outage at all, and the critical sets: the few outages that together
 split the network or shed load at the peak. The pilots move only a part of the shares.
+
+A *tilt* is a distribution to sample from in place of the true one. A *part* of the mixture is a tilt, perhaps with a
+critical set forced down, and its *share* is how often it is drawn. A state's *weight* is its likelihood ratio.
 """
 
 from collections.abc import Callable
@@ -41,12 +44,18 @@ COMMON_SET = 1e-6  # critical sets with a higher chance are drawn equally often
 STATES_FOR_SETS = 4  # times a pilot's, for each kind of set that is tried
 RARE_LOLP = 0.01
 
+BISECTIONS = 20
+LEAST_HOUR_WEIGHT = 1e-12  # beside the peak's 1, so that every hour can be drawn
+LARGEST_EXPONENT = 50  # of a unit's odds
+STEEPEST_FOR_UNITS = 20  # slope × a typical capacity, at which such a unit is always down
+STEEPEST_FOR_HOURS = 100  # slope × the peak load
+
 
 class Tilt(NamedTuple):
     """The chance that each component is down, and that each hour comes up."""
 
-    down: np.ndarray
-    hours: np.ndarray
+    down: np.ndarray  # [component]
+    hours: np.ndarray  # [hour]
 
 
 def failures_are_rare(screen: Screen, built: np.ndarray, pilot: int) -> bool:
@@ -97,7 +106,7 @@ def fit_mixture(screen: Screen, built: np.ndarray, pilot: int) -> Mixture:
             np.where(can_fail, np.bincount(component, importance[state], len(built)), true.down),
             _smoothed(np.bincount(failures.hour, importance, len(net_load)), net_load),
         )
-        trust = 1 / (1 + HALF_TRUSTED * (importance**2).sum())
+        trust = 1 / (1 + HALF_TRUSTED * (importance**2).sum())  # n / (n + HALF_TRUSTED), for n effective failures
         learned = Tilt(*(old + trust * (new - old) for old, new in zip(learned, seen, strict=True)))
         seen_share = np.bincount(draws.part[failed], importance, len(first_share))
         lolp = min(draws.weight[failed].sum() / size, 1)  # at best, every state fails and has this weight
@@ -117,7 +126,7 @@ def _root(rising: Callable[[float], float], most: float) -> float:
     """Where a rising function passes 0, between 0 and `most`. (Importing SciPy's takes longer than a whole fit.)"""
     low = 0.0
     high = most
-    for _ in range(20):
+    for _ in range(BISECTIONS):
         middle = (low + high) / 2
         if rising(middle) < 0:
             low = middle
@@ -128,7 +137,7 @@ def _root(rising: Callable[[float], float], most: float) -> float:
 
 def _toward_peak(load: np.ndarray, slope: float) -> np.ndarray:
     """Chances of the hours in proportion to exp(slope × load). None is 0."""
-    weight = np.exp(slope * (load - load.max())) + 1e-12
+    weight = np.exp(slope * (load - load.max())) + LEAST_HOUR_WEIGHT
     return weight / weight.sum()
 
 
@@ -142,20 +151,20 @@ def _toward_shortfall(grid: Grid, built: np.ndarray, net_load: np.ndarray) -> Ti
 
     def down(slope: float) -> np.ndarray:
         """Each unit's odds of being down grow by exp(slope × capacity)."""
-        return true / (true + (1 - true) * np.exp(-np.minimum(slope * capacity, 50)))
+        return true / (true + (1 - true) * np.exp(-np.minimum(slope * capacity, LARGEST_EXPONENT)))
 
     def mean_shortfall(slope: float) -> float:
         load = (_toward_peak(net_load, slope) * net_load).sum() + in_net_load
         return load - (capacity * (1 - down(slope))).sum()
 
-    steepest = 20 / np.median(at_risk) if len(at_risk) else 0.0  # at which a typical unit is always down
+    steepest = STEEPEST_FOR_UNITS / np.median(at_risk) if len(at_risk) else 0.0
     slope = _root(mean_shortfall, steepest)
     return Tilt(down(slope), _toward_peak(net_load, slope))
 
 
 def _smoothed(seen: np.ndarray, load: np.ndarray) -> np.ndarray:
     """Half the hours that were seen, and half a smooth tilt with the same mean load."""
-    steepest = 100 / (np.abs(load).max() or 1)
+    steepest = STEEPEST_FOR_HOURS / (np.abs(load).max() or 1)
     slope = _root(lambda slope: ((_toward_peak(load, slope) - seen) * load).sum(), steepest)
     return (seen + _toward_peak(load, slope)) / 2
 

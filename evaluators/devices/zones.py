@@ -233,6 +233,6 @@ def is_closed(tree: Tree, plan: np.ndarray, terminal: int, stage: int) -> bool:
 
 
 @inlined
-def is_live(terminal: int, zone: int, first: int, last: int, work: Work) -> bool:
+def is_live(terminal: int | np.integer, zone: int, first: int, last: int, work: Work) -> bool:
     """Whether a terminal is not below the faulted zone's top, or lies in a part that unlimited ties feed."""
     return not first <= terminal < last or work.transferred_for[work.hangs_in[np.uint64(terminal)]] == zone

@@ -36,6 +36,8 @@ FEW_CANDIDATES = 8  # with more the search is long, and takes smaller blocks
 SEARCH_BLOCK = 128  # of importance sampling, where so few states tell most plans apart
 PILOT_BLOCKS = 16
 SMALLEST_PILOT = 64
+LIMIT_PER_PILOT = 8  # a pilot takes at most the limit on samples over this
+PILOT_PER_INTACT_CHECK = 8  # the check of the intact grid takes a pilot's states over this
 MOST_YEARS = 100_000  # simulated by default; a year in which little happens is few states, but no less work
 LONGEST_YEAR = 50_000_000  # states and outages, which must all be in memory
 
@@ -43,7 +45,10 @@ FEWEST_BLOCKS = 8  # whose scatter can give a standard error
 WIDEST_ERROR = 0.5  # relative: that of four failures. With fewer, a lucky sample understates both figure and error.
 HIDDEN_ERROR_RATIO = 2  # by which an error that may be hidden can pass the one that shows
 
-PRICE_LIKE_PER_KWH = 100
+CERTAIN_LOLP = 1 - 1e-9  # but for rounding
+NEARLY_CERTAIN_LOLP = 0.99
+
+PRICE_LIKE_PER_KWH = 100  # a lower price for a MWh was probably meant for a kWh
 COST_IN_WHOLE_CURRENCY = 10_000  # a candidate that costs more is not priced in thousands or millions
 
 
@@ -200,7 +205,7 @@ class AdequacyProblem(SampledProblem):
 
     @property
     def _pilot_states(self) -> int:
-        return min(PILOT_BLOCKS * self.block_samples, max(self.sample_limit // 8, SMALLEST_PILOT))
+        return min(PILOT_BLOCKS * self.block_samples, max(self.sample_limit // LIMIT_PER_PILOT, SMALLEST_PILOT))
 
     @cached_property
     def _convolution(self) -> Convolution:
@@ -221,6 +226,7 @@ class AdequacyProblem(SampledProblem):
         return Sample(*self.sampler.sample(plans, key, blocks, self._counts_frequency, detail))
 
     def focused(self, x: np.ndarray) -> "AdequacyProblem":
+        """A copy for the final estimate of one plan: its sampler is fitted to that plan, and it counts LOLF."""
         sampler = self._fitted_to(x) if self.method == "importance" else self.sampler
         focused = copy(self)
         focused.sampler = sampler
@@ -228,7 +234,10 @@ class AdequacyProblem(SampledProblem):
         return focused
 
     def derive(self, X: np.ndarray, means: np.ndarray) -> Measures:
-        """The metrics, from plans × (LOLP, EPNS in MW, LOLF per hour)."""
+        """The metrics, from plans × (LOLP, EPNS in MW, LOLF per hour).
+
+        With H hours in a year: LOLE = LOLP × H, EENS = EPNS × H, and LOLD = LOLP / LOLF per hour.
+        """
         probability, power, frequency = np.maximum(means, 0).T
         probability = np.minimum(probability, 1)
         year = self.spec.system.hours_per_year
@@ -259,7 +268,7 @@ class AdequacyProblem(SampledProblem):
     def precision_reached(self, metrics: Mapping[str, Any], errors: Mapping[str, Any]) -> float:
         if math.isnan(errors["lolp"]):
             return math.inf
-        if metrics["lolp"] > 1 - 1e-9 or (metrics["lolp"] > 0.99 and not metrics["lolf"]):
+        if metrics["lolp"] > CERTAIN_LOLP or (metrics["lolp"] > NEARLY_CERTAIN_LOLP and not metrics["lolf"]):
             return errors["eens_mwh"] / metrics["eens_mwh"]  # shedding that never ends has no frequency to wait for
         return super().precision_reached(metrics, errors)
 
@@ -321,7 +330,8 @@ class AdequacyProblem(SampledProblem):
 
     def _add_tables(self, assessment: Assessment, x: np.ndarray, details: Details, blocks: int = 0) -> None:
         assessment.tables |= plan_tables(self.grid, x, details, self.spec.system.hours_per_year, blocks)
-        assessment.warnings += intact_shedding(self.grid, self.grid.built(x), self.spec.tables, self._pilot_states // 8)
+        states = self._pilot_states // PILOT_PER_INTACT_CHECK
+        assessment.warnings += intact_shedding(self.grid, self.grid.built(x), self.spec.tables, states)
 
     def _doubts_about_sample(self, x: np.ndarray, estimate: Estimate) -> Iterator[Message]:
         failures = round(float(estimate.details["failures"]) * estimate.blocks)

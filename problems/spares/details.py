@@ -1,4 +1,8 @@
-"""The tables of a spares result: purchases, years, kinds, the tail of the costs, and the fitted life."""
+"""The tables of a spares result: purchases, years, kinds, the tail of the costs, and the fitted life.
+
+*Tallies* are a plan's expected failures, outages, hours and energy in each year (`evaluators/spares/tallies.py`).
+The *items* are the kinds of spare and, last, the mobile. A class 1 failure scraps a unit; class 2 is repaired.
+"""
 
 import math
 from collections.abc import Iterator
@@ -20,6 +24,7 @@ from ...evaluators.spares.tallies import (
     WHOLE_FLEET,
 )
 from ...systems.descriptions.spares import Fleet, FleetSettings, WeibullFit
+from ...systems.descriptions.spares.fleet import MONTHS_PER_YEAR
 from ...systems.descriptions.spares.lifetimes import kaplan_meier
 from ...systems.messages import Message
 from ...systems.tables import Rows
@@ -68,9 +73,9 @@ class PlanTables:
         """A warning if the first purchase must be ordered before the horizon begins."""
         horizon = self.system.horizon
         first = int(self.bought.any(axis=0).argmax())
-        if not self.bought.any() or 12 * first >= self._lead_months:
+        if not self.bought.any() or MONTHS_PER_YEAR * first >= self._lead_months:
             return
-        possible = horizon[0] + math.ceil(self._lead_months / 12)
+        possible = horizon[0] + math.ceil(self._lead_months / MONTHS_PER_YEAR)
         if possible in horizon:
             cure = Message("If that is too late, set options.earliest_year = {year}.", year=possible)
         else:
@@ -84,14 +89,16 @@ class PlanTables:
 
     @property
     def _lead_months(self) -> int:
-        return math.ceil(round(12 * self.fleet.lead_time.mean, 6))
+        """The mean lead time, rounded up to whole months."""
+        return math.ceil(round(MONTHS_PER_YEAR * self.fleet.lead_time.mean, 6))
 
     @property
     def _owned(self) -> np.ndarray:
+        """[item, year]: the units at the start, with those bought up to that year."""
         return self.fleet.owned + self.bought.cumsum(axis=1)
 
     def _order_by(self, calendar_year: int) -> Message:
-        year, month = divmod(12 * calendar_year - self._lead_months, 12)
+        year, month = divmod(MONTHS_PER_YEAR * calendar_year - self._lead_months, MONTHS_PER_YEAR)
         return month_of_year(MONTHS[month], year)
 
     def _purchases(self) -> pd.DataFrame:

@@ -10,6 +10,9 @@ from typing import Any
 Settings = dict[str, Any]
 
 SECTORS = ("residential", "commercial", "industrial", "government", "office")
+STEPS_BACK = (1, 1, 1, 2, 3, 5)  # from a section to its parent, so that half go straight on
+LATERAL_CHANCE = 0.1  # that a section off a main starts a lateral
+LOAD_CHANCE = 0.6  # that a section has a load
 PIECES_PER_SECTION = 8
 EQUIPMENT_TYPES = 8
 LOAD_LEVELS = 12
@@ -63,8 +66,8 @@ def feeders(seed: int, count: int, sections: int, ties: int) -> Settings:
     for feeder in range(count):
         is_lateral: list[bool] = []
         for place in range(sections):
-            parent = max(place - draw.choice([1, 1, 1, 2, 3, 5]), 0)
-            is_lateral.append(place > 0 and (is_lateral[parent] or draw.chance(0.1)))
+            parent = max(place - draw.choice(STEPS_BACK), 0)
+            is_lateral.append(place > 0 and (is_lateral[parent] or draw.chance(LATERAL_CHANCE)))
             node = f"{feeder}.{place}"
             rows.append(
                 {
@@ -77,7 +80,7 @@ def feeders(seed: int, count: int, sections: int, ties: int) -> Settings:
                     "start_device": "" if place else "breaker",
                 }
             )
-            if place == 0 or draw.chance(0.6):
+            if place == 0 or draw.chance(LOAD_CHANCE):
                 load = {"load": f"L{node}", "node": f"N{node}", "sector": draw.choice(SECTORS)}
                 loads.append(load | {"customers": draw.whole(1, 100), "average_kw": draw.number(20, 200)})
     links = []

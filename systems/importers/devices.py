@@ -82,6 +82,7 @@ def as_devices(
 
 
 def _keep_what_is_fed(network: Feeders, account: Account) -> None:
+    """Take out the loads and ties that no source feeds, and say so. Sources that feed nothing go too."""
     fed = network.nodes
     lost = [load for load in network.loads if load.node not in fed]
     account.warnings += naming(
@@ -111,6 +112,7 @@ def _keep_what_is_fed(network: Feeders, account: Account) -> None:
 
 
 def _check(network: Feeders, source: str) -> None:
+    """Refuse a network with no line or no customer, or with a figure that is negative or missing."""
     if not network.links:
         raise InputError(Fault("has no line that a source feeds. Check that it is the whole network.", source))
     if not any(load.customers for load in network.loads):
@@ -125,6 +127,7 @@ def _check(network: Feeders, source: str) -> None:
 
 
 def _protect_heads(network: Feeders, account: Account) -> None:
+    """Put each link's own device at its start, and assume a breaker where a feeder's head has none that trips."""
     for link in network.links:
         link.start_device = strongest(link.start_device, link.device)
         link.device = ""
@@ -218,7 +221,7 @@ def _nodes(network: Feeders) -> pd.DataFrame:
 
 
 def _history(network: Feeders, records: pd.DataFrame | None, account: Account) -> pd.DataFrame:
-    """Each feeder's FEC and DEC: the means of its consumers' FIC and DIC."""
+    """Each feeder's SAIFI and SAIDI (FEC and DEC): the means of its consumers' interruptions and hours out."""
     if records is None:
         return pd.DataFrame(columns=["section", "saifi", "saidi"])
     head_of_node = {node: head.name for node, head in network.heads().items()}
@@ -244,6 +247,7 @@ def _history(network: Feeders, records: pd.DataFrame | None, account: Account) -
 
 
 def _summary(network: Feeders, sections: pd.DataFrame, devices: Counter[str]) -> list[Message]:
+    """Sentences that count what was read."""
     heads = network.heads()
 
     def count(family: str) -> int:

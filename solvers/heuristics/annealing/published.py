@@ -76,6 +76,7 @@ class PublishedAnnealing(PublishedForm):
         return Request(np.where(is_raised, self.operators.xu, self.operators.xl), self._close_in)
 
     def _close_in(self, plans: Scored) -> Request | None:
+        """Probe again between the last level that fails and the first that is feasible, until none lies between."""
         first_feasible = int(plans.CV.argmin())
         if first_feasible > 0 and len(self.probes) < len(self.levels):
             self.levels = self.levels[self.probes[first_feasible - 1] + 1 : self.probes[first_feasible] + 1]
@@ -101,7 +102,7 @@ class PublishedAnnealing(PublishedForm):
 
     def _pairs_at_the_margin(self, x: np.ndarray, ranked_genes: np.ndarray) -> np.ndarray:
         """Every pair among the worst genes that are raised and the best that are not, as pairs × 2."""
-        size = int(0.5 + math.sqrt(0.25 + 2 * self.settings.children))  # the genes that make so many pairs
+        size = int(0.5 + math.sqrt(0.25 + 2 * self.settings.children))  # solves size (size − 1) / 2 = children
         is_raised = x[ranked_genes] > self.operators.xl[ranked_genes]
         worst_raised = ranked_genes[is_raised][::-1][: size // 2]
         best_not_raised = ranked_genes[~is_raised][: size - size // 2]
@@ -127,6 +128,7 @@ class PublishedAnnealing(PublishedForm):
         return self._draw_moves()
 
     def _draw_moves(self) -> Request | None:
+        """Ask for the scores of a local and a wide move, or end the run."""
         settings = self.settings
         rng = self.rng
         self.search.population = self.current
@@ -147,6 +149,7 @@ class PublishedAnnealing(PublishedForm):
         return Request(self.operators.repair(np.concatenate([local, wide]), rng), self._accept_or_refuse)
 
     def _accept_or_refuse(self, moves: Scored) -> Request | None:
+        """Step to the better move if it improves or is tolerated. Only a tolerated one cools the temperature."""
         candidate = moves.best()
         self.steps += 1
         is_better = candidate.beats(self.current)[0]

@@ -45,8 +45,8 @@ class RelaxedFeeder:
         offered = np.zeros(tree.kind.shape, bool)
         offered[:, 0] = True
         offered[tree.gene_blocks] = allowed[: len(tree.gene_blocks), : tree.kind.shape[1]]
-        tie_values = np.ones(tree.closes_from.shape, bool)
-        chosen = tree.tie_gene != STANDS
+        tie_values: np.ndarray = np.ones(tree.closes_from.shape, bool)
+        chosen = tree.tie_gene != STANDS  # [terminal]: whether a gene decides its tie
         tie_values[chosen] = allowed[tree.tie_gene[chosen], : tie_values.shape[1]]
         support = tie_support(tree._replace(closes_from=np.where(tie_values, tree.closes_from, NEVER_CLOSED)))
         return cls(_harmless_switching(tree), offered, support, NO_LIMIT if most_in_series is None else most_in_series)
