@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -24,6 +25,7 @@ NEXT_BEST = 3
 FRONT_ROWS = 9
 ACCOUNT_LINES = 6
 LONGEST_CELL = 200  # characters
+COLUMN_GAP = 3  # characters
 WIDTH_OF_A_FILE = 120  # characters, where the output is not a terminal
 
 
@@ -79,8 +81,8 @@ def _input(result: Result) -> list[str]:
 
 def _print_table(console: Console, shown: Shown) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for heading, right in zip(shown.headings, shown.right, strict=True):
-        table.add_column(Text(heading), justify="right" if right else "left", overflow="fold")
+    for heading, right, width in zip(shown.headings, shown.right, _widths(shown, console.width), strict=True):
+        table.add_column(Text(heading), justify="right" if right else "left", overflow="fold", max_width=width)
     for row in shown.rows:
         table.add_row(*(Text(cell if len(cell) <= LONGEST_CELL else f"{cell[:LONGEST_CELL]}...") for cell in row))
     if shown.title:
@@ -88,3 +90,20 @@ def _print_table(console: Console, shown: Shown) -> None:
     console.print(table)
     if shown.caption:
         console.print(Text(shown.caption, style="dim"))
+
+
+def _widths(shown: Shown, room: int) -> list[int | None]:
+    """Each column's width, if the table fits with only its headings wrapped, between words. Otherwise Rich decides.
+
+    Rich narrows the widest columns alike, and so would break a heading of one long word.
+    """
+    whole = [cell_len(heading) for heading in shown.headings]
+    least = []
+    for column, heading in enumerate(shown.headings):
+        unbroken = [*heading.split(), *(row[column] for row in shown.rows)]
+        least.append(max(map(cell_len, unbroken), default=0))
+    for wrap_at in range(max(whole, default=0), 0, -1):
+        widths = [max(narrowest, min(heading, wrap_at)) for narrowest, heading in zip(least, whole, strict=True)]
+        if sum(widths) + COLUMN_GAP * (len(widths) - 1) <= room:
+            return list(widths)
+    return [None] * len(whole)
