@@ -88,7 +88,7 @@ def chances_above(faults: Faults, rooms: np.ndarray, weather: float) -> np.ndarr
     """For each row, the chance that a year's sum is above its room, to within `TOLERANCE`.
 
     Args:
-        rooms: [row], in the unit of the sizes. Under a negative one, every year passes the limit.
+        rooms: [row], in the unit of the sizes. Under a negative one, every year exceeds the limit.
         weather: The standard deviation of the factor on a year's rates.
     """
     is_hopeless = rooms < 0

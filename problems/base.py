@@ -334,7 +334,7 @@ class PlanningProblem(Problem):
         return np.where(np.isnan(values), undefined, metric.sign * np.asarray(values))
 
     def overshoot(self, name: str, values: Any) -> np.ndarray:
-        """How far values pass their limit, as a share of it. The limit is met at 0 and below.
+        """How far values exceed their limit, as a share of it. The limit is met at 0 and below.
 
         Args:
             name: A metric that has a limit.

@@ -24,7 +24,7 @@ CURVE_ROWS = 250
 BREACH_CHANCE = Metric(
     "breach_chance",
     "",
-    "The chance that one year passes a limit on SAIFI or SAIDI, or an area's: the highest over those limits.",
+    "The chance that one year exceeds a limit on SAIFI or SAIDI, or an area's: the highest over those limits.",
     "Chance of a breach in a year",
     fraction=True,
 )
@@ -46,7 +46,7 @@ def check_breach_chance(spec: Spec, has_limits: bool) -> None:
         cure = "must be a chance from 0 to 1: 0.1 asks for a plan that keeps each limit in nine years of ten."
         faults.append(Fault(cure, key=f"limits.{name}", value=spec.limits[name]))
     if not has_limits:
-        cure = "the chance that a year passes a limit, so it needs limits.saifi, limits.saidi or limits in `areas`."
+        cure = "the chance that a year exceeds a limit, so it needs limits.saifi, limits.saidi or limits in `areas`."
         if name in spec.limits:
             faults.append(Fault(f"is {cure}", key=f"limits.{name}"))
         elif name in spec.objectives:
@@ -123,7 +123,7 @@ class SingleYears:
             table[f"worst_in_twenty{suffix}"] = each.quantiles(BAD_YEAR)
             table[f"chance_above{suffix}"] = np.where(has_limit, each.chances, np.nan)
 
-        # The indices that are likeliest to pass their limits get a curve, each for its worst year.
+        # The indices that are likeliest to exceed their limits get a curve, each for its worst year.
         chances = self.chances.reshape(self.limits.shape)
         drawn = np.sort(np.argsort(-chances.max(axis=0), kind="stable")[:CURVES])
         curves = []

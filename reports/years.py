@@ -29,10 +29,10 @@ def single_year_in_brief(result: Result, compared: bool) -> Iterator[Part]:
     worst_years = _likeliest_first(table).drop_duplicates(["area", "limited_index"])
     sentences = [Message("The indices are long-run means. Single years scatter around them.")]
     if "year" in table:
-        sentences.append(Message("Each is shown in the year in which it is likeliest to pass its limit."))
+        sentences.append(Message("Each is shown in the year in which it is likeliest to exceed its limit."))
     if len(worst_years) > ROWS_FIRST:
         figures = {"shown": ROWS_FIRST, "limits": len(worst_years)}
-        sentences.append(Message("Of {limits:,} limits, these {shown} are the likeliest to be passed.", **figures))
+        sentences.append(Message("Of {limits:,} limits, these {shown} are the likeliest to be exceeded.", **figures))
     yield _listing("", worst_years.head(ROWS_FIRST).sort_index(), compared, " ".join(sentences))
 
 
@@ -43,7 +43,7 @@ def single_year_details(result: Result, compared: bool) -> Iterator[Part]:
     table = result.tables["single_year"]
     yield _chart(table, result.tables["single_year_curves"], compared, _weather(result))
     if len(table) > ROWS_FIRST or "year" in table:
-        caption = Message("Those that are likeliest to be passed come first.")
+        caption = Message("Those that are likeliest to be exceeded come first.")
         yield _listing(Message("Each limit in a single year"), _likeliest_first(table), compared, caption)
 
 

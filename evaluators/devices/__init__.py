@@ -9,7 +9,7 @@
 | `zones` | which loads each fault interrupts: the rules, as steps of a kernel |
 | `scoring`, `indices` | the indices of whole populations of plans |
 | `outages` | one plan in detail, by fault and by load |
-| `fault_sizes`, `breaches` | what one fault adds to a year, and the chance that a year passes a limit |
+| `fault_sizes`, `breaches` | what one fault adds to a year, and the chance that a year exceeds a limit |
 | `calibration` | rates and repair times that give a recorded SAIFI and SAIDI |
 | `benefits`, `series` | what one more device would gain, and whether it could be coordinated |
 """

@@ -249,7 +249,7 @@ def _areas_past_their_limits(areas: pd.DataFrame) -> Iterator[str]:
             passed.append((row.saidi / row.saidi_limit, words))
     if passed:
         worst_first = [words for _, words in sorted(passed, reverse=True)]
-        yield Message("Under this plan, areas pass their limits: {areas}.", areas=some_names(worst_first))
+        yield Message("Under this plan, areas exceed their limits: {areas}.", areas=some_names(worst_first))
 
 
 def _long_interruptions(beyond: dict[str, Any]) -> Iterator[str]:

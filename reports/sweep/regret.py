@@ -163,7 +163,7 @@ def _notes(result: Sweep) -> Iterator[Message]:
     if any(point["status"] != "optimal" for point in judged):
         yield Message("Where that plan is not proven best, the true regret may be larger.")
     if any(point["regret"] < 0 for point in judged):
-        yield Message("It is negative where the fixed plan passes a limit or an option, or the search fell short.")
+        yield Message("It is negative where the fixed plan exceeds a limit or an option, or the search fell short.")
     if any(point["regret_error"] for point in judged):
         yield Message("± is one standard error.")
 

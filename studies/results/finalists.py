@@ -13,7 +13,7 @@ from .limits import minimized, misses, total_overshoot
 ALTERNATIVES = 5
 FINALISTS = 12  # plans that run the last heat of a race
 OVERTIME = 0.1  # of the time allowed, for that heat
-FAR_OUT = 10  # times the method's precision: a plan that passes the limits by more does not do so by chance
+FAR_OUT = 10  # times the method's precision: a plan that exceeds the limits by more does not do so by chance
 
 
 class Finalists(NamedTuple):

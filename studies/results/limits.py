@@ -44,7 +44,7 @@ def _limit_in_words(problem: PlanningProblem, name: str, bound: float, year_inde
 
 
 def total_overshoot(problem: PlanningProblem, scored: Assessment) -> float:
-    """The sum of the shares by which a plan passes the limits: 0 if it meets them."""
+    """The sum of the shares by which a plan exceeds the limits: 0 if it meets them."""
     shares = (problem.overshoot(name, scored.metrics.get(name, np.nan)).ravel() for name in problem.limits)
     return float(sum(violation(each) for each in shares))
 

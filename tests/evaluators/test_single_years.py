@@ -1,4 +1,4 @@
-"""The chance that a year passes a limit, against closed forms and a simulation of years."""
+"""The chance that a year exceeds a limit, against closed forms and a simulation of years."""
 
 import numpy as np
 import pytest

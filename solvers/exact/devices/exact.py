@@ -105,10 +105,11 @@ class _Proof:
         from .finishing import finish_apart, finish_together
 
         budget = self.budget
-        objective = self.model.objective
-        if not isinstance(objective, LinearRows):
-            objective = metric_rows(self.problem, MEAN_OF_WORST[self.problem.objectives[0]])
-            assert objective is not None
+        own = self.model.objective
+        objective = (
+            own if isinstance(own, LinearRows) else metric_rows(self.problem, MEAN_OF_WORST[self.problem.objectives[0]])
+        )
+        assert objective is not None
 
         def report(value: float, bound: float) -> None:
             budget.report("Proving", best=self.sign * value, bound=self.sign * bound)

@@ -16,7 +16,7 @@ WIDENING = 3  # of the margin, after each plan that passes the chance
 
 
 def chance_out_of_reach(problem: MaintenanceProblem) -> Found | None:
-    """The safest plan, if even that passes a limit. It has the lowest rates, so no plan has a lower chance."""
+    """The safest plan, if even that exceeds a limit. It has the lowest rates, so no plan has a lower chance."""
     hopeless = out_of_reach(problem)
     if hopeless or BREACH_CHANCE.name not in problem.limits:
         return hopeless

@@ -96,7 +96,7 @@ class Goal(NamedTuple):
         return np.where(self.is_objective, np.inf, self.ceiling + np.abs(self.ceiling) * TOLERANCE / 2)
 
     def value(self, rows: np.ndarray) -> float:
-        """The objective of a plan with these rows, or infinity if it passes a limit."""
+        """The objective of a plan with these rows, or infinity if it exceeds a limit."""
         return float(rows[self.is_objective].max()) if (rows <= self.highest).all() else np.inf
 
 

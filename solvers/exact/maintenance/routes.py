@@ -39,7 +39,7 @@ class Standing(NamedTuple):
     """How far a proof has come, in the goal's scale."""
 
     plan: np.ndarray | None  # [piece, year]
-    value: float  # infinite where the plan passes a limit
+    value: float  # infinite where the plan exceeds a limit
     bound: float  # infinite where all plans do
     prices: np.ndarray  # of the goal's rows, in the linear relaxation
 

@@ -40,7 +40,7 @@ def quick(problem: MaintenanceProblem) -> bool:
 
 
 def out_of_reach(problem: MaintenanceProblem) -> Found | None:
-    """The safest plan, if even that passes a limit on FEC, on DEC or on an area."""
+    """The safest plan, if even that exceeds a limit on FEC, on DEC or on an area."""
     limited = [name for name in (*INDEX_NAMES, "worst_area_ratio") if name in problem.limits]
     if not limited:
         return None
