@@ -87,7 +87,7 @@ def _portuguese_header(column: Column) -> str:
 
 def _words(column: Column, in_portuguese: bool) -> dict[Any, str]:
     """How each of a column's fixed values is written."""
-    if column.kind is bool:
+    if column.kind is bool or column.yes_or_no:
         return {True: "sim", False: "não"} if in_portuguese else {True: "yes", False: "no"}
     first_translation: dict[str, str] = {}
     for theirs, ours in column.portuguese_words:
@@ -110,7 +110,7 @@ def _note(column: Column, words: Mapping[Any, str], language: Language) -> str:
 
 def _offer_choices(sheet: Any, place: int, column: Column, choices: list[str]) -> None:
     """A list to pick from. Other words are allowed where a study may define its own, as with devices and sectors."""
-    is_closed = column.kind is not str
-    if choices and (is_closed or column.word) and len(",".join(choices)) <= _LONGEST_LIST:
+    is_closed = column.kind is not str and not column.yes_or_no
+    if choices and (is_closed or column.word or column.yes_or_no) and len(",".join(choices)) <= _LONGEST_LIST:
         rule = {"validate": "list", "source": choices, "show_error": is_closed}
         sheet.data_validation(1, place, _LAST_ROW, place, rule)

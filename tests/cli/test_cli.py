@@ -60,7 +60,7 @@ def test_no_plan_within_the_limits_is_status_3(relplan):
         ("run spares-132 --set years", "KEY=VALUE"),
         ("run spares-132 --jobs 0", "jobs = 0"),
         ("run spares-132 --solver es --set solver.sigma=-1", "solver.sigma"),
-        ('run spares-132 --solver es --set objectives=["outages","total_cost"]', "nsga2"),
+        ('run spares-132 --solver hybrid-ga --set objectives=["outages","total_cost"]', "nsga2"),
         ("evaluate spares-132 --plan none.json", "none.json"),
         ("evaluate spares-132 --plan purchases.csv", "Give a saved result.json"),
         ("run spares-132 --set limits.availability=99.9", "not a percentage"),

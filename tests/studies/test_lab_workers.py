@@ -8,6 +8,7 @@ import socket
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -100,7 +101,9 @@ def test_ctrl_c_stops_the_processes_and_saves_what_is_done(tmp_path):
     words = "benchmark spares-132 --solvers es --seeds 5000 --jobs 2 --set solver.evaluations=500 --json --out out"
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     command = [sys.executable, "-m", "relplan.cli", *words.split()]
-    with subprocess.Popen(command, cwd=tmp_path, start_new_session=True, **pipes) as process:
+    # A shell starts a background job with Ctrl-C ignored, and its children inherit that.
+    hear_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, cwd=tmp_path, start_new_session=True, preexec_fn=hear_ctrl_c, **pipes) as process:
         try:
             until(lambda: len(list(tmp_path.glob("out/runs/*.json"))) > 2)
         finally:
