@@ -12,12 +12,14 @@ square, and a pilot of some √n periods keeps that far below the standard error
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ...evaluators import runtime
-from ...evaluators.spares.simulation import Outcomes, Simulator
+
+if TYPE_CHECKING:  # a report of any method reads this file, and must not wait for numba
+    from ...evaluators.spares.simulation import Outcomes, Simulator
 
 WORST_SHARE = 0.05
 FIRST_PILOT = 8  # blocks
@@ -40,7 +42,7 @@ class Tail(NamedTuple):
         """The costs at which the tail is tabulated."""
         return np.linspace(0, self.far_end, LEVELS + 1)
 
-    def weight_above_levels(self, outcomes: Outcomes) -> np.ndarray:
+    def weight_above_levels(self, outcomes: "Outcomes") -> np.ndarray:
         """For the first plan, the weight of the periods that cost more than each level, and then that of all."""
         levels_passed = np.ceil(outcomes.costs[0].ravel() * (LEVELS / (self.far_end or 1)))
         classes = np.minimum(levels_passed, LEVELS + 1).astype(np.intp)
@@ -49,7 +51,7 @@ class Tail(NamedTuple):
         return np.roll(this_class_or_above, -1)
 
 
-def tail_costs(outcomes: Outcomes, thresholds: np.ndarray) -> np.ndarray:
+def tail_costs(outcomes: "Outcomes", thresholds: np.ndarray) -> np.ndarray:
     """Each block's estimate of the mean cost of the worst periods, plans × blocks, from each plan's threshold."""
     excess = np.maximum(outcomes.costs - thresholds[:, None, None], 0)
     return thresholds[:, None] + (excess * outcomes.weights).mean(axis=2) / WORST_SHARE
@@ -59,7 +61,7 @@ def tail_costs(outcomes: Outcomes, thresholds: np.ndarray) -> np.ndarray:
 class Pilot:
     """Finds the tails of plans, whose stock levels are given as plans × items × years."""
 
-    simulator: Simulator
+    simulator: "Simulator"
     key: np.uint64
     block_size: int
 

@@ -182,6 +182,18 @@ def test_when_time_is_up_no_bound_is_made_up(utility):
     found = solve(utility.problem, replace(Budget(seconds=1e-9), plans=1))
     assert not found.proven
     assert found.bound is None
+    assert found.X[0].any()
+
+
+def test_ctrl_c_between_two_rounds_keeps_the_plan_and_the_bound(utility, monkeypatch):
+    def interrupt(work):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Decomposition, "close_gap", interrupt)
+    budget = Budget(plans=1)
+    found = solve(utility.problem, budget)
+    assert budget.interrupted
+    assert found.bound <= utility.problem.evaluate(found.X)[0][0, 0] < 1.05 * found.bound
 
 
 @pytest.mark.parametrize("limits", [{}, {"limits.capital_cost": 1e6}, {"limits.saidi": 3.6}])

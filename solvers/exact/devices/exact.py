@@ -11,6 +11,7 @@ import numpy as np
 
 from ....evaluators.devices.rules import Rule, rules_in_use
 from ....evaluators.devices.severity import CAPITAL
+from ....operators import operators_for
 from ....problems.base import GENE, violation
 from ....problems.devices import DevicesProblem
 from ....problems.devices.linear import LinearRows, metric_rows
@@ -118,17 +119,23 @@ class _Proof:
         aim = aim if budget.gap is None else budget.gap
         is_cheap = budget.gap is None and self.problem.n_var <= FEW_GENES
         work = Decomposition(self.model, objective, 0.0 if is_cheap else aim, budget, report)
-        work.close_gap()
         answer = None
-        if finish and not work.within(budget.gap or 0.0) and not budget.over():
-            if work.coupling.binds or self.model.customer_goals:
-                answer = finish_together(work, self.most_difficulty, budget.gap or 0.0, settle_for=aim)
-            else:
-                finish_apart(work, self.most_difficulty)
+        try:
+            work.close_gap()
+            if finish and not work.within(budget.gap or 0.0) and not budget.over():
+                if work.coupling.binds or self.model.customer_goals:
+                    answer = finish_together(work, self.most_difficulty, budget.gap or 0.0, settle_for=aim)
+                else:
+                    finish_apart(work, self.most_difficulty)
+        except KeyboardInterrupt:
+            budget.interrupted = True
         self.least = work.least()
         self.take(Answer(work.plan, work.bound, proven=False))
         if answer:
             self.take(answer)
+        if finish and work.bound == -math.inf and not budget.interrupted:  # time ran out with feeders still bare
+            for plan in operators_for(self.problem).construct(np.random.default_rng(self.problem.spec.seed)):
+                self.take(Answer(plan, -math.inf, proven=False))
 
     def take(self, answer: Answer) -> None:
         if answer.plan is not None and (value := self.model.feasible_value(answer.plan)) < self.value:
