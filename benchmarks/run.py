@@ -1,4 +1,4 @@
-"""Run the benchmarks and print the table of docs/performance.md.
+"""Run the benchmarks and print their table. docs/performance.md has the same without its last column.
 
     python benchmarks/run.py [NAME ...]
 
