@@ -14,6 +14,7 @@ from .severity import CAPITAL, COLUMNS, COST
 from .tree import STANDS, Consumers, Tree
 from .zones import Work, list_devices, list_outages
 
+PLANS_IN_A_RUN = 64
 NO_CONSUMERS = Consumers(np.zeros(0, int), np.zeros(0, int), np.zeros(0, int), np.zeros(0), np.zeros(0, int))
 
 
@@ -40,26 +41,29 @@ def score_plans(
     A feeder that is the same as in the plan before is not scored again, so a move costs only the feeder it touches.
     """
     by_consumer = len(consumer_terms) > 0
-    for row in range(len(plans)):
-        plan = plans[row]
+    # One feeder is scored under several plans before the next, so that its figures stay in the processor's cache.
+    for first in range(0, len(plans), PLANS_IN_A_RUN):
         for feeder in range(len(tree.heads) - 1):
-            if row > 0 and same_feeder(tree, plan, plans[row - 1], feeder):
-                copy_scores(consumers, scores, row, feeder, by_consumer)
-                continue
-            devices, capital = list_devices(tree, plan, feeder, work)
-            scores.totals[row, feeder, CAPITAL] = capital
-            zones = 0
-            for event in range(tree.severity.shape[1]):
-                zones, transfers = list_outages(tree, plan, devices, zones, event, work)
-                for term in terms:
-                    if tree.matters[term, event]:
-                        total = term_total(tree, term, event, zones, transfers, work)
-                        scores.totals[row, feeder, min(term, COST)] += total
+            head = tree.heads[feeder]
+            for row in range(first, min(first + PLANS_IN_A_RUN, len(plans))):
+                plan = plans[row]
+                if row > 0 and same_feeder(tree, plan, plans[row - 1], feeder):
+                    copy_scores(consumers, scores, row, feeder, by_consumer)
+                    continue
+                devices, capital = list_devices(tree, plan, feeder, work)
+                scores.totals[row, feeder, CAPITAL] = capital
+                zones = 0
+                for event in range(tree.severity.shape[1]):
+                    zones, transfers = list_outages(tree, plan, devices, zones, event, work)
+                    for term in terms:
+                        if tree.matters[term, event] and tree.load[term, head] != 0:  # few feeders have every sector
+                            total = term_total(tree, term, event, zones, transfers, work)
+                            scores.totals[row, feeder, min(term, COST)] += total
+                    for term in consumer_terms:
+                        if tree.matters[term, event]:
+                            mark_exposure(tree, term, event, zones, transfers, work)
                 for term in consumer_terms:
-                    if tree.matters[term, event]:
-                        mark_exposure(tree, term, event, zones, transfers, work)
-            for term in consumer_terms:
-                add_up_consumers(consumers, term, devices, row, feeder, work, scores)
+                    add_up_consumers(consumers, term, devices, row, feeder, work, scores)
 
 
 @inlined

@@ -6,6 +6,7 @@ takes its undecided ties as built, at no cost, and its children decide the deare
 """
 
 import heapq
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from .model import Model
 from .relaxation.bound import DeviceBound, bound_devices
 
 ROUNDING = 1e-9  # relative
+FULL_EFFORT_GENES = 2_500
 NEIGHBORS_KEPT = 12  # plans near the best, which the master problem may mix
 MOST_CHOICES = 1_000  # that a descent tries, besides those of its starts
 
@@ -28,6 +30,11 @@ class Effort(NamedTuple):
     steps: int  # of each ascent
     nodes: int  # of the search over ties
     starts: int  # of the descent, at each node
+
+    def for_genes(self, genes: int) -> "Effort":
+        """Fewer nodes and starts on a long feeder, where the work of each grows about as the square of its genes."""
+        share = min(1.0, FULL_EFFORT_GENES / max(genes, 1)) ** 2
+        return self._replace(nodes=math.ceil(share * self.nodes), starts=math.ceil(share * self.starts))
 
 
 class Task(NamedTuple):
@@ -63,7 +70,7 @@ def solve_feeder(task: Task, budget: Budget) -> FeederAnswer:
     open_nodes = [search.solve(task.model.allowed)]
     closed: list[Node] = []
     solved = 1
-    while open_nodes and solved < task.effort.nodes:
+    while open_nodes and solved < search.effort.nodes:
         node = heapq.heappop(open_nodes)
         gene = search.dearest_undecided_tie(node.allowed)
         if gene is None or search.settles(node) or budget.over():
@@ -84,7 +91,7 @@ class _Search:
 
     def __init__(self, task: Task, budget: Budget) -> None:
         self.model = model = task.model
-        self.effort = task.effort
+        self.effort = task.effort.for_genes(len(model.allowed))
         self.gap = task.gap
         self.budget = budget
         self.ties = slice(model.positions, None)
