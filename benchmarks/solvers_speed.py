@@ -48,10 +48,10 @@ def each_evaluation() -> Iterator[Row]:
 def two_workers() -> Iterator[Row]:
     words = ["benchmark", "devices-rbts5", "--solvers", "es,clonal,ga", "--seeds"]
     command(*words, "1", "--jobs", "1")  # so that nothing is left to compile
-    one, two = (seconds(lambda jobs=jobs: command(*words, "6", "--jobs", jobs), repeats=1) for jobs in "12")
+    one, two = (seconds(lambda jobs=jobs: command(*words, "25", "--jobs", jobs), repeats=1) for jobs in "12")
     measured = f"{one / two:.2f} times ({two:.0f} s against {one:.0f})"
     yield Row(
-        "A benchmark of 18 runs on two workers against one, start-up included", measured, "1.7 times", one / two >= 1.7
+        "A benchmark of 75 runs on two workers against one, start-up included", measured, "1.7 times", one / two >= 1.7
     )
 
 

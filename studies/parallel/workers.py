@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -86,6 +87,8 @@ def _on_processes(tasks: Mapping[str, Task], waiting: deque[str], jobs: int) -> 
     """Each process is a pool of its own, so that its death touches no other's task."""
     from loky import BrokenProcessPool, ProcessPoolExecutor
 
+    # loky takes a worker that has loaded our kernels for one that leaks. It replaces it, and no task is lost.
+    warnings.filterwarnings("ignore", "A worker (was restarted|stopped) while", UserWarning, "loky")
     idle: list[ProcessPoolExecutor] = []
     busy: dict[Future[Any], tuple[str, ProcessPoolExecutor]] = {}  # the task's name, and its pool
     tries: Counter[str] = Counter()
