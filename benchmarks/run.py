@@ -1,4 +1,4 @@
-"""Run the benchmarks and print their table. docs/performance.md has the same without its last column.
+"""Run the benchmarks and print their table. docs/performance.md has its figures.
 
     python benchmarks/run.py [NAME ...]
 
