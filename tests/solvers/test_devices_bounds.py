@@ -193,7 +193,9 @@ def test_ctrl_c_between_two_rounds_keeps_the_plan_and_the_bound(utility, monkeyp
     budget = Budget(plans=1)
     found = solve(utility.problem, budget)
     assert budget.interrupted
-    assert found.bound <= utility.problem.evaluate(found.X)[0][0, 0] < 1.05 * found.bound
+    cost = utility.problem.evaluate(found.X)[0][0, 0]
+    assert at_most(found.bound, cost)
+    assert cost < 1.05 * found.bound
 
 
 @pytest.mark.parametrize("limits", [{}, {"limits.capital_cost": 1e6}, {"limits.saidi": 3.6}])

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+from made_up.devices import feeders
 from relplan.solvers import Budget, Search
 from relplan.solvers.parts import solve_parts
 from relplan.studies import InputError, Study, copy_study
@@ -124,6 +125,12 @@ def test_a_tutorial_runs_as_a_script_with_no_guard(script, told, tmp_path):
     assert told.encode() in done.stdout
     assert b"failed" not in done.stdout.lower()
     assert len((TUTORIALS / f"{script}.py").read_text(encoding="utf-8").splitlines()) <= 55
+
+
+def test_dask_proves_feeders_as_this_machine_does(dask):
+    study = Study(feeders(4, 150, seed=5, ties=1, built=True) | {"solver": {"gap": 0.01}})
+    here, there = (study.run(jobs=1, scheduler=where) for where in (None, dask[0]))
+    assert (there.plan, there.bound) == (here.plan, here.bound)
 
 
 def test_dask_sweeps_and_samples_as_this_machine_does(study, dask):
