@@ -18,6 +18,7 @@ from ...evaluators.devices import ReducedNetwork
 from ...evaluators.devices.fault_sizes import WHOLE_NETWORK
 from ...evaluators.devices.severity import CAPITAL, COLUMNS, COST, ENERGY, HOURS, INTERRUPTIONS, MOMENTARY
 from ...systems.settings import HOURS_PER_YEAR
+from ..base import TOLERANCE
 from .problem import DevicesProblem
 
 WORST_FEEDER = {"worst_feeder_saifi": INTERRUPTIONS, "worst_feeder_saidi": HOURS}
@@ -98,7 +99,8 @@ def limit_rows(problem: DevicesProblem, name: str) -> LinearRows | None:
     bound = problem.declared[name].sign * np.asarray(problem.limits[name]).item()
     if name == "caidi":  # hours / interruptions ≤ bound
         per_customer = 1 / problem.network.loads.customers.sum()
-        return _system_row(problem.reduced, {HOURS: per_customer, INTERRUPTIONS: -bound * per_customer})
+        reachable = bound * (1 + TOLERANCE / 2)  # a plan that meets the limit but for rounding meets it
+        return _system_row(problem.reduced, {HOURS: per_customer, INTERRUPTIONS: -reachable * per_customer})
     rows = metric_rows(problem, name)
     return rows and rows._replace(constant=rows.constant - bound)
 

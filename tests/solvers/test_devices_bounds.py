@@ -74,6 +74,7 @@ def test_no_plan_beats_the_bound_of_any_of_its_choices(seed, objective, limited,
 
 @QUICK
 @given(st.integers(0, 10**6), OBJECTIVES, LIMITED)
+@example(5925, "total_cost", "caidi")  # the best plan is just at the limit
 def test_the_proof_by_feeders_agrees_with_trying_every_plan(seed, objective, limited):
     problem, _, values = small_problem(seed, objective, limited)
     sign = problem.declared[objective].sign
