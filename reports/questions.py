@@ -4,10 +4,7 @@ from collections.abc import Callable
 
 from ..problems.base import USERS_QUESTIONS
 from ..systems.errors import InputError
-from .declarations import declarations
 from .parts import Report
-
-__all__ = ["QUESTION_REPORTS", "declarations", "report_for"]
 
 
 def _spares() -> Report:

@@ -35,7 +35,6 @@ COLUMNS = CAPITAL + 1
 RESET = 0  # a temporary fault that nothing recloses for: the loads below the device wait for a crew
 BLINK = 1  # a temporary fault that a recloser clears: the loads below the recloser blink
 PERMANENT_BLINK = 2  # a permanent fault below a deferring device: the recloser's other loads blink
-PROTECTION_EVENTS = 3
 
 ROUNDING = 1e-9  # relative: 0.05 hours are 3 minutes
 

@@ -11,10 +11,10 @@ from ...studies import Benchmark
 from ...studies.lab.rank_tests import LEVEL
 from ...studies.lab.yardstick import WORK, ended_runs
 from ...systems.messages import Message, plural
+from ..declarations import declarations
 from ..folder import write_folder, write_report
 from ..page import render
 from ..parts import Listing, Part
-from ..questions import declarations
 from ..record import day, provenance, settings_table
 from ..terminal import print_parts, print_summary
 from ..words import MISSING, Declared, heading, number, word

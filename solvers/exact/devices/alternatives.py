@@ -5,7 +5,7 @@ import numpy as np
 from ....problems.devices import DevicesProblem
 from ....problems.devices.likeness import distinct, is_slight
 from .descent import Moves, neighbors, varied
-from .model import Model
+from .model import Model, widened
 
 CHOICES_TRIED = 1_500  # of the most promising, and as many of the plan's own devices
 GENES_IN_CANDIDATES = 20_000_000  # in all the plans that are held at once
@@ -32,7 +32,7 @@ def next_best(
     """
     if count == 1:
         return plan[None]
-    allowed = model.allowed.copy()
+    allowed = model.allowed
     if least is not None and np.count_nonzero(allowed) > 2 * CHOICES_TRIED:
         others = np.where(np.arange(allowed.shape[1]) == plan[:, None], np.inf, least)
         allowed = np.zeros_like(allowed)
@@ -40,15 +40,13 @@ def next_best(
         allowed[np.flatnonzero(plan)[:CHOICES_TRIED], 0] = True
         allowed[plan == 0, 0] = True
         allowed &= model.allowed
-    allowed[np.arange(len(plan)), plan] = True
-    narrow, genes = model.narrowed(allowed)
+    narrow, genes = model.around(plan, allowed)
     near = neighbors(narrow, plan[genes])
     moves = near.moves.only((near.violation == 0) & ~_are_slight(narrow, plan[genes], near.moves))
     most = min(CANDIDATES_FOR_EACH * count, GENES_IN_CANDIDATES // (len(plan) + 1) + count) // 2
     # The best moves are often one change at neighboring poles, so the best of each sort comes along.
     moves = moves.only(slice(most)).joined(varied(narrow, plan[genes], moves).only(slice(most)))
-    X = np.zeros((len(moves.gene), len(plan)), plan.dtype)
-    X[:, genes] = moves.plans(narrow, plan[genes])
+    X = widened(moves.plans(narrow, plan[genes]), genes, len(plan))
     X = X[np.argsort(model.standing(X)[0], kind="stable")] if len(X) else X
     return distinct(problem.reduced, np.vstack([plan, X]), count)
 

@@ -18,7 +18,7 @@ from .coupling import Coupling
 from .descent import descend
 from .feeder import Effort, FeederAnswer, Task, solve_feeder
 from .master import Master
-from .model import Model
+from .model import Model, widened
 
 QUICK = Effort(steps=150, nodes=16, starts=1)
 THOROUGH = Effort(steps=500, nodes=64, starts=3)
@@ -156,11 +156,7 @@ class Decomposition:
     def _refine(self) -> None:
         """Solve again, and more thoroughly, the feeders whose own gap is wide."""
         answers = self.best_round.answers
-        wide = [
-            feeder
-            for feeder, answer in enumerate(answers)
-            if not answer.cost - answer.bound <= max(self.gap / 2, ROUNDING) * abs(answer.cost)
-        ]
+        wide = [feeder for feeder, answer in enumerate(answers) if not answer.within(self.gap / 2)]
         for feeder in wide:
             self._known[feeder] = answers[feeder].plans[:1]
         self.replace_answers(dict(zip(wide, self._solve(wide, self.best_round.prices, THOROUGH), strict=True)))
@@ -199,13 +195,11 @@ class Decomposition:
 
     def _polish(self) -> None:
         """Descend on the whole network, within the limits, among the choices that could improve the plan."""
-        allowed = self.model.allowed & (self.least() <= self.value)
-        allowed[np.arange(len(allowed)), self.plan] = True
-        narrow, genes = self.model.narrowed(allowed)
-        if not self.budget.over():
-            plan = np.zeros_like(self.plan)
-            plan[genes] = descend(narrow, self.plan[genes], self.budget)[0]
-            self._consider(plan)
+        if self.budget.over():
+            return
+        narrow, genes = self.model.around(self.plan, self.model.allowed & (self.least() <= self.value))
+        improved, _ = descend(narrow, self.plan[genes], self.budget)
+        self._consider(widened(improved, genes, len(self.plan)))
 
     def _consider(self, plan: np.ndarray) -> float:
         """Keep a plan if it is the best so far. Gives how far it is from the limits."""

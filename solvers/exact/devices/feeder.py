@@ -15,7 +15,7 @@ import numpy as np
 from ....problems.base import GENE
 from ...outcome import Budget
 from .descent import descend, varied
-from .model import Model
+from .model import Model, widened
 from .relaxation.bound import DeviceBound, bound_devices
 
 ROUNDING = 1e-9  # relative
@@ -51,6 +51,10 @@ class FeederAnswer(NamedTuple):
     cost: float  # of the first
     bound: float  # no plan costs less
     least: np.ndarray  # [gene, value]: no plan with that choice costs less
+
+    def within(self, gap: float) -> bool:
+        """Whether the plan is within a relative gap of the bound."""
+        return self.cost - self.bound <= max(gap, ROUNDING) * abs(self.cost)
 
 
 @dataclass(order=True)
@@ -155,13 +159,11 @@ class _Search:
         of_devices = least[: model.positions, 1:]
         highest = np.sort(of_devices[allowed[: model.positions, 1:]])[:MOST_CHOICES].max(initial=-np.inf)
         allowed[: model.positions, 1:] &= of_devices <= min(highest, model.feasible_value(starts[0]))
-        allowed[np.arange(len(allowed)), starts] = True
-        narrow, genes = model.narrowed(allowed)
+        narrow, genes = model.around(starts, allowed)
         for start in starts:
             plan, near = descend(narrow, start[genes], self.budget)
             moves = varied(narrow, plan, near.moves.only(near.violation == 0)).only(slice(NEIGHBORS_KEPT))
-            plans = np.zeros((1 + len(moves.gene), len(allowed)), GENE)
-            plans[:, genes] = np.vstack([plan, moves.plans(narrow, plan)])
+            plans = widened(np.vstack([plan, moves.plans(narrow, plan)]), genes, len(allowed))
             if (cost := model.feasible_value(plans[0])) <= self.cost:
                 self.plans = plans
                 self.cost = cost

@@ -13,7 +13,7 @@ from ...outcome import Budget
 from ...parts import solve_parts
 from .decomposition import Decomposition
 from .feeder import FeederAnswer
-from .model import Model
+from .model import Model, widened
 from .program import PROVEN, Answer, difficulty, outages_only_harm, solve_program
 
 MARGIN = 1e-9  # relative: a choice is kept if it is that near to paying
@@ -32,8 +32,7 @@ class Remainder(NamedTuple):
     def of(cls, model: Model, least: np.ndarray, plan: np.ndarray, value: float) -> "Remainder":
         """Keep the choices whose bound, `least[gene, value]`, is within the known plan's objective `value`."""
         allowed = model.allowed & (least <= value + MARGIN * abs(value))
-        allowed[np.arange(len(plan)), plan] = True
-        narrow, genes = model.narrowed(allowed)
+        narrow, genes = model.around(plan, allowed)
         return cls(narrow, genes, plan[genes] if math.isfinite(value) else None, len(plan))
 
     def solve(self, budget: Budget, chains: bool = True, gap: float = PROVEN) -> Answer:
@@ -43,9 +42,7 @@ class Remainder(NamedTuple):
         answer = solve_program(self.model, self.start, budget, chains, gap)
         if answer.plan is None:
             return answer
-        plan = np.zeros(self.gene_count, answer.plan.dtype)
-        plan[self.genes] = answer.plan
-        return answer._replace(plan=plan)
+        return answer._replace(plan=widened(answer.plan, self.genes, self.gene_count))
 
 
 def finish_together(work: Decomposition, most_difficulty: float, gap: float, settle_for: float) -> Answer | None:
@@ -72,8 +69,7 @@ def finish_apart(work: Decomposition, most_difficulty: float) -> None:
     answers = work.best_round.answers
     candidates = []
     for number, (feeder, answer) in enumerate(zip(work.coupling.feeders, answers, strict=True)):
-        is_open = not answer.cost - answer.bound <= PROVEN * abs(answer.cost)
-        if is_open and not work.budget.over():
+        if not answer.within(PROVEN) and not work.budget.over():
             rest = Remainder.of(feeder.priced(figure_prices), answer.least, answer.plans[0], answer.cost)
             candidates.append((difficulty(rest.model, chains=True), number, rest))
     candidates.sort(key=lambda candidate: candidate[:2])

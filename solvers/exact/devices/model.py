@@ -186,6 +186,12 @@ class Model:
         consumers = self.consumers._replace(block=joined_blocks(self.tree, part.blocks)[self.consumers.block])
         return replace(self._with_genes(part, allowed), consumers=consumers), part.genes
 
+    def around(self, plans: np.ndarray, allowed: np.ndarray) -> tuple["Model", np.ndarray]:
+        """`narrowed` to the choices in `allowed[gene, value]`, and those of one plan or of several."""
+        with_own = allowed.copy()
+        with_own[np.arange(len(allowed)), plans] = True
+        return self.narrowed(with_own)
+
     def feeder_alone(self, feeder: int) -> tuple["Model", np.ndarray]:
         """One feeder with its ties, and the genes of this model that it has. It has no objective, limits or caps."""
         part = feeder_part(self.tree, feeder)
@@ -216,6 +222,13 @@ def is_modeled(problem: DevicesProblem, metric: str) -> bool:
 def limits_left_out(problem: DevicesProblem) -> list[str]:
     """Those that a model cannot hold. A bound without them is still a bound, but its plans may break them."""
     return [name for name in problem.limits if name != "caidi" and not is_modeled(problem, name)]
+
+
+def widened(plans: np.ndarray, genes: np.ndarray, gene_count: int) -> np.ndarray:
+    """One plan or several of a narrowed model, which kept `genes`, in all the genes of the model before."""
+    whole = np.zeros((*plans.shape[:-1], gene_count), GENE)
+    whole[..., genes] = plans
+    return whole
 
 
 def no_rows(cells: int) -> LinearRows:

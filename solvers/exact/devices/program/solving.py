@@ -8,7 +8,7 @@ import numpy as np
 from .....evaluators.devices.severity import CAPITAL
 from .....problems.devices.linear import LinearRows
 from ....outcome import Budget
-from ..model import Model
+from ..model import Model, widened
 
 PROVEN = 1e-9  # the relative gap that is only rounding
 TOLERANCE = 1e-7  # relative: between the solver's figure for a plan and the evaluator's
@@ -42,8 +42,7 @@ def solve_program(model: Model, start: np.ndarray | None, budget: Budget, chains
     answer = _solve_scaled(narrow, None if start is None else start[genes], size, budget, chains, gap)
     if answer.plan is None:
         return answer
-    plan = np.zeros_like(model.least_plan)
-    plan[genes] = answer.plan
+    plan = widened(answer.plan, genes, len(model.allowed))
     value = model.feasible_value(plan)
     if value < ceiling and 0 < value - _constant(model) < OUT_OF_SCALE * size:
         return solve_program(model, plan, budget, chains, gap)
