@@ -2,20 +2,24 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from harness import Row
-from made_up.known import STOCKS, coverage, fleet, grid, stock_coverage
+from made_up.known import STOCKS, coverage, fleet, grid, stock_intervals
 
 SEEDS, PRECISION = 200, 0.05
-STOCK_SEEDS = 400
+STOCK_SEEDS = (400, 4000)  # true intervals give 95% with standard deviations of 1.1 and 0.34 points
 LOW, HIGH = 0.905, 0.99  # three standard deviations of a count of 200 around 95%
 
 
 def measure() -> Iterator[Row]:
     for stock in STOCKS:
-        shares = stock_coverage(stock, STOCK_SEEDS, periods=8192, long_run=2**21).values()
-        measured = f"{min(shares):.1%} to {max(shares):.1%}, by metric"
-        work = f"`simulation`, with {stock}, over {STOCK_SEEDS} seeds against a run 256 times as long"
-        yield Row(work, measured, "93 to 97%", min(shares) >= 0.93 and max(shares) <= 0.97)
+        held = stock_intervals(stock, max(STOCK_SEEDS), periods=8192, long_run=2**23)
+        for seeds in STOCK_SEEDS:
+            shares = [np.mean(by_seed[:seeds]) for by_seed in held.values()]
+            measured = f"{min(shares):.2%} to {max(shares):.2%}, by metric"
+            work = f"`simulation`, with {stock}, over the first {seeds:,} seeds"
+            yield Row(work, measured, "93 to 97%", min(shares) >= 0.93 and max(shares) <= 0.97)
 
     cases = [("simulation", fleet(stock)) for stock in (2, 7)]
     cases += [(method, grid(rarity)) for method in ("nonsequential", "sequential") for rarity in (1, 4)]

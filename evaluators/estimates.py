@@ -20,7 +20,7 @@ Derivation = Callable[[np.ndarray], Mapping[str, np.ndarray]]  # metrics by name
 SLOPE_STEP = 0.01  # of a quantity's standard error, over which the delta method takes each slope
 LEAST_SCATTER = 1e-9  # of a control variate; less is rounding, and says nothing
 COLLINEAR = 1e-8  # a combination of control variates with less than this share of their variance is left out
-LEAST_UNEXPLAINED = 1e-12  # of a quantity's variance, so that rounding never passes for certainty
+UNSEEN_EVENTS = 3  # that a fit would not explain, and a sample may have missed: the rule of three
 
 
 @dataclass(frozen=True)
@@ -55,12 +55,15 @@ class Tally:
     def controlled(self, controls: int) -> "Tally":
         """The other quantities, less the luck that the last `controls` of them show. Those have a true mean of 0.
 
-        The co-moments are those of the residuals, widened for the error of the fitted slopes. A correction that
-        would change the sign of a quantity rests on too few events, and is not made.
+        The co-moments are those of the residuals, widened for the error of the fitted slopes, and by the variance
+        ν / (ν − 2) of Student's t, so that 1.96 standard errors make a 95% interval. A correction that would change
+        the sign of a quantity rests on too few events, and is not made.
         """
         if not controls:
             return self
         kept = self.mean.shape[1] - controls
+        freedom = self.blocks - 1 - controls  # ν
+        widening = (self.blocks - 1) / max(freedom - 2, 1)
         means, comoments = [], []
         for mean, comoment in zip(self.mean, self.comoment, strict=True):
             luck = mean[kept:]
@@ -70,12 +73,20 @@ class Tally:
             slopes[mean[:kept] * (mean[:kept] - slopes @ luck) < 0] = 0
             own = comoment[:kept, :kept]
             residual = own - slopes @ cross.T - cross @ slopes.T + slopes @ comoment[kept:, kept:] @ slopes.T
-            np.fill_diagonal(residual, np.maximum(residual.diagonal(), LEAST_UNEXPLAINED * own.diagonal()))
-            lost_freedom = (self.blocks - 1) / (self.blocks - 1 - controls)
+            np.fill_diagonal(residual, np.maximum(residual.diagonal(), self._least_residual(mean[:kept], own)))
             leverage = 1 + self.blocks * (luck @ inverse @ luck)
             means.append(mean[:kept] - slopes @ luck)
-            comoments.append(residual * lost_freedom * leverage)
+            comoments.append(residual * widening * leverage)
         return Tally(self.blocks, np.array(means), np.array(comoments))
+
+    def _least_residual(self, mean: np.ndarray, comoment: np.ndarray) -> np.ndarray:
+        """A fit through a few events may be perfect by chance, so k of them leave at least 3 / k of the variance.
+
+        A quantity whose relative standard error is e rests on about k = 1 / e² events.
+        """
+        variance_of_mean = comoment.diagonal() / (self.blocks * (self.blocks - 1))
+        share = np.divide(UNSEEN_EVENTS * variance_of_mean, mean**2, out=np.ones_like(mean), where=mean**2 > 0)
+        return np.minimum(share, 1) * comoment.diagonal()
 
     @np.errstate(invalid="ignore")  # a metric that is infinite has no error
     def standard_errors(self, derive: Derivation) -> dict[str, np.ndarray]:

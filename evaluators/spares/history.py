@@ -13,19 +13,10 @@ import numpy as np
 
 from ...systems.descriptions.spares import Duration, Shape
 from ..kernels import inlined, step
-from ..streams import Key, branch, exponential, uniform
+from ..streams import Key, branch, exponential, fraction, uniform
 from .aliases import AliasTables, pick
-from .bursts import (
-    EXTREME_SHARE,
-    MILD_SHARE,
-    OPENING_SHARE,
-    PLAIN_SHARE,
-    STRONG_SHARE,
-    Burst,
-    Bursts,
-    mean_ratios,
-    squeeze,
-)
+from .bursts import Burst, Bursts
+from .pools import Counting, last_bin, when_placed, when_placed_again
 
 # The places of a failure's random numbers in its stream. A duration may take two.
 LEAD_TIME = 0
@@ -36,12 +27,10 @@ NEXT_FAILURE = 8
 PARTIAL_TRANSFER = 10
 FROM_BURST = 12
 
-# The control variates of a period: each has a true mean of 0.
-CONTROL_VARIATES = 6
-OPENING_EXCESS, MILD_EXCESS, STRONG_EXCESS, EXTREME_EXCESS, CLASS_1_EXCESS, CLASS_2_EXCESS = range(CONTROL_VARIATES)
-
 ALL_RISKS = 0  # the alias table of ordinary shocks. Those of each pool's class 1 risks follow.
 FIRST_POOL = 1
+
+Order = tuple[float, float]  # when it is placed and when it is closed, in bins
 
 _FIXED, _UNIFORM, _EXPONENTIAL, _NORMAL, _LOGNORMAL, _WEIBULL = map(int, Shape)
 
@@ -74,9 +63,11 @@ class History(NamedTuple):
     delivery: np.ndarray  # of the unit that it would order
     # For each first failure by age within the horizon:
     worn_time: np.ndarray
-    worn_station: np.ndarray
-    # Class 1 shocks and those first failures, by pool and bin:
-    counts: np.ndarray
+    worn_unit: np.ndarray  # its place among the aging stations
+    worn_luck: np.ndarray
+    worn_key: np.ndarray
+    # The orders that these failures have open, by pool and bin:
+    orders: np.ndarray
 
 
 @inlined
@@ -112,45 +103,70 @@ def delivery(hazards: Hazards, time: float, key: Key) -> float:
 
 @inlined
 def draw_shocks(hazards: Hazards, bursts: Bursts, burst: Burst, key: Key, history: History) -> int:
-    """Fill in the shocks, and return their number. Short loops let the processor work on many at once."""
+    """Fill in the shocks, and return their number. Short loops let the processor work on many at once.
+
+    They are drawn evenly along an axis on which a burst's window is stretched, so that they crowd into it.
+    """
     if hazards.rate == 0:
         history.time[0] = math.inf
         return 0
-    burst_rate = (burst.factor - 1) * bursts.shock_rate[burst.pool]
-    crowding = 1 + burst_rate / hazards.rate
+    burst_rate = (burst.factor - 1) * bursts.shock_rate[burst.pool] if burst.factor > 1 else 0.0
+    burst_share = burst_rate / (burst_rate + hazards.rate)  # of the shocks in its window
+    start = burst.first_bin / bursts.counting.bins_per_year
+    end = (burst.bin + 1) / bursts.counting.bins_per_year
+    stretched_window = (end - start) * (1 + burst_rate / hazards.rate)
+    stretched_horizon = hazards.horizon + stretched_window * burst_share
     mean_gap = 1 / hazards.rate
-    stretched_horizon = hazards.horizon + (crowding - 1) * burst.width
     count = 0
     stretched_time = 0.0
     while count < len(history.time) - 1:
         stretched_time += exponential(key, 2 * count) * mean_gap
         if stretched_time >= stretched_horizon:
             break
-        history.time[count] = squeeze(stretched_time, burst.start, burst.width, crowding)
+        history.time[count] = stretched_time - min(max(stretched_time - start, 0.0), stretched_window) * burst_share
         count += 1
-    history.time[count] = math.inf
 
     for shock in range(count):
         history.key[shock] = branch(key, 2 * shock + 1)
         history.risk[shock] = pick(hazards.risks, ALL_RISKS, history.key[shock])
-    if burst_rate > 0 and (len(bursts.shock_rate) > 1 or hazards.mean_class_2 > 0):  # else any risk is the pool's
-        _give_to_pool(hazards, burst, 1 - 1 / crowding, count, history)
     for shock in range(count):
         history.delivery[shock] = delivery(hazards, history.time[shock], history.key[shock])
+    if burst_rate > 0:
+        count = _sift_burst(hazards, bursts.counting, burst, burst_share, count, history)
+    history.time[count] = math.inf
     return count
 
 
 @inlined
-def _give_to_pool(hazards: Hazards, burst: Burst, share: float, shocks: int, history: History) -> None:
-    """Of the shocks in a burst's window, `share` are the burst's own: class 1 failures in its pool."""
+def _sift_burst(hazards: Hazards, counting: Counting, burst: Burst, share: float, shocks: int, history: History) -> int:
+    """Make `share` of the shocks in a burst's window class 1 failures of its pool, and return how many shocks are left.
+
+    The burst keeps only those of its own whose orders count in its bin.
+    """
+    kept = 0
     for shock in range(shocks):
+        time = history.time[shock]
+        risk = history.risk[shock]
         key = history.key[shock]
-        if burst.start <= history.time[shock] < burst.start + burst.width and uniform(key, FROM_BURST) < share:
-            history.risk[shock] = pick(hazards.risks, FIRST_POOL + burst.pool, key)
+        placed = time * counting.bins_per_year
+        is_kept = True
+        if burst.first_bin <= placed < burst.bin + 1:
+            is_own = uniform(key, FROM_BURST) < share
+            own_risk = pick(hazards.risks, FIRST_POOL + burst.pool, key)
+            is_in_service = placed >= counting.first_bin[own_risk // 2]
+            is_open = last_bin(counting, placed, history.delivery[shock] * counting.bins_per_year) >= burst.bin
+            risk = own_risk if is_own else risk
+            is_kept = (not is_own) | (is_in_service & is_open)
+        history.time[kept] = time
+        history.risk[kept] = risk
+        history.key[kept] = key
+        history.delivery[kept] = history.delivery[shock]
+        kept += is_kept
+    return kept
 
 
 @inlined
-def draw_wear(hazards: Hazards, bursts: Bursts, burst: Burst, key: Key, history: History) -> int:
+def draw_wear(hazards: Hazards, counting: Counting, burst: Burst, luck_key: Key, key: Key, history: History) -> int:
     """Fill in the first failures by age, and return their number.
 
     A unit fails when its chance of lasting, given its age, has fallen to its own random `luck`.
@@ -159,53 +175,48 @@ def draw_wear(hazards: Hazards, bursts: Bursts, burst: Burst, key: Key, history:
     count = 0
     for unit in range(len(hazards.aging)):
         station = hazards.aging[unit]
-        luck = uniform(key, unit)
-        if burst.factor > 1 and bursts.pool[station] == burst.pool:
-            group = bursts.aging_group[unit]
-            lasts_window = bursts.survival[group, burst.window + bursts.bins_per_window]
-            fails_in_window = bursts.survival[group, burst.window] - lasts_window
-            stretched_luck = luck * (1 + (burst.factor - 1) * fails_in_window)
-            luck = squeeze(stretched_luck, lasts_window, fails_in_window, burst.factor)
+        bits = branch(luck_key, unit)
+        luck = fraction(bits)
+        failure_key = branch(key, station)
+        if burst.factor > 1 and counting.holds[burst.pool, counting.pool[station]]:
+            luck, failure_key = _wear_in_burst(hazards, counting, burst, unit, bits, failure_key)
         if luck > hazards.survival[unit]:
             age = scale * (hazards.past_hazard[unit] - math.log(luck)) ** (1 / shape)
             history.worn_time[count] = hazards.born[unit] + age
-            history.worn_station[count] = station
+            history.worn_unit[count] = unit
+            history.worn_luck[count] = luck
+            history.worn_key[count] = failure_key
             count += 1
     return count
 
 
 @inlined
-def weigh(hazards: Hazards, bursts: Bursts, history: History, shocks: int, worn: int, controls: np.ndarray) -> float:
-    """The period's weight, as `bursts` explains it. Its weighted control variates are added to `controls`."""
-    class_1_shocks = 0
-    for shock in range(shocks):
-        class_1_shocks += history.risk[shock] % 2
-    weight = 1.0
-    if bursts.factor.size:
-        _count_by_bin(bursts, history, shocks, worn)
-        opening, mild, strong, extreme = mean_ratios(bursts, history.counts)
-        anywhere = MILD_SHARE * mild + STRONG_SHARE * strong + EXTREME_SHARE * extreme
-        weight = 1 / (PLAIN_SHARE + OPENING_SHARE * opening + anywhere)
-        controls[OPENING_EXCESS] += weight * opening - 1
-        controls[MILD_EXCESS] += weight * mild - 1
-        controls[STRONG_EXCESS] += weight * strong - 1
-        controls[EXTREME_EXCESS] += weight * extreme - 1
-    controls[CLASS_1_EXCESS] += weight * (class_1_shocks + worn - hazards.mean_class_1)
-    controls[CLASS_2_EXCESS] += weight * (shocks - class_1_shocks - hazards.mean_class_2)
-    return weight
+def _wear_in_burst(
+    hazards: Hazards, counting: Counting, burst: Burst, unit: int, bits: Key, usual_key: Key
+) -> tuple[float, Key]:
+    """An aging unit's luck and the key of its failure, with those that count in the burst's bin r times as likely.
+
+    To the usual range of luck, from 0 to 1, it adds r − 1 times the range that fails by then. A draw in that part
+    stands only if the station has an order that counts in the bin.
+    """
+    worn_by_then = counting.worn_by[counting.aging_group[unit], burst.bin + 1]
+    while True:
+        drawn = fraction(bits) * (1 + (burst.factor - 1) * worn_by_then)
+        if drawn < 1:
+            return drawn, usual_key
+        luck = 1 - (drawn - 1) / (burst.factor - 1)
+        key = branch(bits, 0)
+        for placed, closed in wear_orders(hazards, counting, unit, luck, key):
+            if placed < burst.bin + 1 and last_bin(counting, placed, closed) >= burst.bin:
+                return luck, key
+        bits = branch(bits, 1)
 
 
 @inlined
-def _count_by_bin(bursts: Bursts, history: History, shocks: int, worn: int) -> None:
-    pools, bins = history.counts.shape
-    for pool in range(pools):
-        for bin in range(bins):
-            history.counts[pool, bin] = 0
-    bins_per_year = 1 / bursts.bin_width
-    for shock in range(shocks):
-        pool = bursts.pool[history.risk[shock] // 2]
-        history.counts[pool, np.uint32(history.time[shock] * bins_per_year)] += history.risk[shock] % 2
-    for failure in range(worn):
-        pool = bursts.pool[history.worn_station[failure]]
-        time = min(max(history.worn_time[failure] * bins_per_year, 0.0), bins - 1)
-        history.counts[pool, np.uint32(time)] += 1
+def wear_orders(hazards: Hazards, counting: Counting, unit: int, luck: float, key: Key) -> tuple[Order, Order]:
+    """The two orders of an aging station, as `pools` counts them, from its unit's luck and its first failure's key."""
+    placed = when_placed(counting.worn_by[counting.aging_group[unit]], luck)
+    first = (placed, placed + delivery(hazards, 0.0, key) * counting.bins_per_year)
+    replacement_luck = math.exp(-exponential(key, LIFE))  # that which `draw` turns into its life
+    placed = when_placed_again(counting, placed, replacement_luck)
+    return first, (placed, placed + delivery(hazards, 0.0, branch(key, NEXT_FAILURE)) * counting.bins_per_year)

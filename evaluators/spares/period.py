@@ -30,8 +30,8 @@ from .history import (
     draw,
     draw_shocks,
     draw_wear,
-    weigh,
 )
+from .shortage import Shortage
 from .tallies import (
     ENERGY,
     FIRST_KIND,
@@ -44,6 +44,7 @@ from .tallies import (
     STOOD_IN,
     WHOLE_FLEET,
 )
+from .weights import weigh
 
 SHOCK_STREAM, WEAR_STREAM, AGING_STREAM, BURST_STREAM = range(4)  # of a period
 NO_KIND = -1
@@ -104,6 +105,7 @@ class Outcomes(NamedTuple):
 def simulate(
     hazards: Hazards,
     bursts: Bursts,
+    shortage: Shortage,
     stations: Stations,
     arrivals: Arrivals,
     key: Key,
@@ -119,12 +121,13 @@ def simulate(
             period_key = branch(key, (first_block + block) * periods + period)
             burst = draw_burst(bursts, branch(period_key, BURST_STREAM))
             shocks = draw_shocks(hazards, bursts, burst, branch(period_key, SHOCK_STREAM), history)
-            worn = draw_wear(hazards, bursts, burst, branch(period_key, WEAR_STREAM), history)
-            weight = weigh(hazards, bursts, history, shocks, worn, outcomes.controls[block])
+            luck_key = branch(period_key, WEAR_STREAM)
+            worn = draw_wear(hazards, bursts.counting, burst, luck_key, branch(period_key, AGING_STREAM), history)
+            weight = weigh(hazards, bursts, shortage, history, shocks, worn, outcomes.controls[block])
             outcomes.weights[block, period] = weight
             for plan in range(plans):
                 _start_period(stations, arrivals, plan, state)
-                _schedule_wear(history, worn, branch(period_key, AGING_STREAM), state)
+                _schedule_wear(hazards, history, worn, state)
                 tally = outcomes.tallies[plan, block]
                 outcomes.costs[plan, block, period] = _play(hazards, stations, history, worn, state, weight, tally)
 
@@ -146,14 +149,14 @@ def _copy(source: np.ndarray, target: np.ndarray) -> None:
 
 
 @inlined
-def _schedule_wear(history: History, worn: int, key: Key, state: FleetState) -> None:
+def _schedule_wear(hazards: Hazards, history: History, worn: int, state: FleetState) -> None:
     """Make a heap of the first failures by age."""
     state.wear_time[worn] = math.inf
     for place in range(worn - 1, -1, -1):
         time = history.worn_time[place]
-        station = history.worn_station[place]
+        station = hazards.aging[history.worn_unit[place]]
         state.wears_out[station] = time
-        state.next_key[station] = branch(key, station)
+        state.next_key[station] = history.worn_key[place]
         sift_down(state.wear_time, state.wear_station, worn, place, time, station)
 
 

@@ -1,16 +1,21 @@
 """Chronological Monte Carlo: the fleet as arrays, and the memory that the kernel works in."""
 
 import math
+from copy import copy
+from typing import Self
 
 import numpy as np
 
 from ...systems.descriptions.spares import Fleet
 from .aging import cumulative_hazard, starting_ages, survival_until
 from .aliases import alias_tables
-from .bursts import PLAIN_SHARE, Bursts, count_never_passed, plan_bursts
-from .history import CONTROL_VARIATES, Hazards, History
+from .bursts import PLAIN_SHARE, Bursts, plan_bursts, shocks_in_windows
+from .history import Hazards, History
 from .period import NO_KIND, Arrivals, FleetState, Outcomes, Stations, simulate
+from .pools import Pool, count_never_passed
+from .shortage import UNMEASURED, shortage_of
 from .tallies import TALLIES
+from .weights import CONTROL_VARIATES
 
 PADDING = 64  # entries on either side of a thread's arrays, so that no two threads write to one cache line
 
@@ -27,8 +32,9 @@ class Simulator:
 
     def __init__(self, fleet: Fleet, energy_cost: np.ndarray, prices: np.ndarray, with_bursts: bool) -> None:
         self.fleet = fleet
-        self.bursts = plan_bursts(fleet, with_bursts)
-        self.hazards = _hazards(fleet, self.bursts)
+        self.bursts, self.pools = plan_bursts(fleet, with_bursts)
+        self.shortage = UNMEASURED
+        self.hazards = _hazards(fleet, self.bursts, self.pools)
         self.stations = Stations(
             start=fleet.by_station(fleet.start).astype(float),
             kind=fleet.by_station(fleet.kind),
@@ -44,14 +50,20 @@ class Simulator:
             transfer=fleet.transfer,
             long_outage=fleet.long_outage,
         )
-        window = self.bursts.bins_per_window * self.bursts.bin_width
-        burst_shocks = (self.bursts.factor - 1) * self.bursts.shock_rate[:, None, None] * window
+        usual_shocks = shocks_in_windows(self.bursts.shock_rate, self.bursts.counting)
+        burst_shocks = (self.bursts.factor - 1) * usual_shocks[..., None]
         self._most_shocks = count_never_passed(self.hazards.rate * fleet.years + burst_shocks.max(initial=0))
 
     @property
     def plain_share(self) -> float:
         """The share of periods that are drawn as they really happen."""
-        return PLAIN_SHARE if self.bursts.factor.size else 1.0
+        return PLAIN_SHARE if self.pools else 1.0
+
+    def watching(self, owned: np.ndarray) -> Self:
+        """A copy whose control variates include the shortage of one plan, with the stock levels items × years."""
+        watching = copy(self)
+        watching.shortage = shortage_of(self.fleet, self.bursts, self.pools, owned)
+        return watching
 
     def run(self, owned: np.ndarray, key: np.uint64, blocks: range, periods: int, by_kind: bool = False) -> Outcomes:
         """Simulate some blocks. Several threads may call this at once.
@@ -77,7 +89,8 @@ class Simulator:
         )
         state = self._new_state(arrivals, rows)
         history = self._new_history()
-        simulate(self.hazards, self.bursts, self.stations, arrivals, key, blocks.start, history, state, outcomes)
+        fleet = (self.hazards, self.bursts, self.shortage, self.stations)
+        simulate(*fleet, arrivals, key, blocks.start, history, state, outcomes)
         for sums in (outcomes.tallies, outcomes.controls):
             np.divide(sums, periods, out=sums)
         return outcomes
@@ -85,16 +98,17 @@ class Simulator:
     def _new_history(self) -> History:
         shocks = self._most_shocks + 1
         aging = len(self.hazards.aging)
-        pools, windows, _ = self.bursts.factor.shape
-        bins = windows + self.bursts.bins_per_window  # with one to spare, for a time that rounds up to the horizon
+        bins = self.bursts.counting.bins + 1  # the last is for what closes after the horizon
         return History(
             time=_scratch(float, shocks),
             risk=_scratch(np.uint32, shocks),
             key=_scratch(np.uint64, shocks),
             delivery=_scratch(float, shocks),
             worn_time=_scratch(float, aging),
-            worn_station=_scratch(np.int64, aging),
-            counts=_scratch(np.int32, pools, bins),
+            worn_unit=_scratch(np.uint32, aging),
+            worn_luck=_scratch(float, aging),
+            worn_key=_scratch(np.uint64, aging),
+            orders=_scratch(np.int32, len(self.pools), bins),
         )
 
     def _new_state(self, arrivals: Arrivals, rows: int) -> FleetState:
@@ -139,17 +153,17 @@ def _stand_ins(fleet: Fleet, prices: np.ndarray) -> np.ndarray:
     return stand_ins
 
 
-def _hazards(fleet: Fleet, bursts: Bursts) -> Hazards:
+def _hazards(fleet: Fleet, bursts: Bursts, pools: list[Pool]) -> Hazards:
     scrap_rate = fleet.by_station(fleet.scrap_rate)
     rates = np.column_stack([np.full_like(scrap_rate, fleet.repair_rate), scrap_rate]).ravel()  # by risk
     tables = [(np.arange(len(rates)), rates)]
-    if bursts.factor.size:
-        pools = [np.flatnonzero(bursts.pool == pool) for pool in range(len(bursts.shock_rate))]
-        tables += [(2 * stations + 1, scrap_rate[stations]) for stations in pools]
+    for pool in pools:
+        stations = np.flatnonzero(fleet.by_station(pool.groups))
+        tables.append((2 * stations + 1, scrap_rate[stations]))
 
     aging = np.flatnonzero(fleet.by_station(fleet.is_aging))
-    age = starting_ages(fleet)[bursts.aging_group]
-    survival = survival_until(fleet, np.array([fleet.years]))[bursts.aging_group, 0]
+    age = starting_ages(fleet)[bursts.counting.aging_group]
+    survival = survival_until(fleet, np.array([fleet.years]))[bursts.counting.aging_group, 0]
     return Hazards(
         horizon=float(fleet.years),
         rate=float(rates.sum()),

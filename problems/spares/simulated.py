@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ...evaluators.estimates import inverse_comoment
-from ...evaluators.spares.history import CONTROL_VARIATES
 from ...evaluators.spares.simulation import Simulator
 from ...evaluators.spares.tallies import ENERGY, WHOLE_FLEET
+from ...evaluators.spares.weights import CONTROL_VARIATES
 from ...systems.descriptions.spares import Fleet
 from ..sampled import Estimate, Sample
 from .metrics import COST, TAIL_COST, Prices, quantities
@@ -44,6 +44,7 @@ class FleetSampler:
     def focused(self, owned: np.ndarray, pilot_key: np.uint64, precision: float, fewest: int, most: int) -> Self:
         """A copy for the final score of one plan, which will take from `fewest` to `most` periods."""
         focused = copy(self)
+        focused.simulator = self.simulator.watching(owned[0])
         focused._rough_tails = {}
         focused._final_tail = Pilot(self.simulator, pilot_key, self.block_size).fine(owned, precision, fewest, most)
         return focused

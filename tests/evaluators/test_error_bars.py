@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from made_up.known import coverage, fleet, grid, stock_coverage
+from made_up.known import coverage, fleet, grid, stock_intervals
 
 
 @pytest.mark.parametrize(
@@ -24,6 +24,6 @@ def test_intervals_cover_the_truth(method, case):
 
 @pytest.mark.parametrize("stock", ["a deep stock", "an aging fleet and a shallow stock"])
 def test_weighted_periods_cover_every_metric(stock):
-    shares = stock_coverage(stock, seeds=25, periods=4096, long_run=200_000)
-    assert {"eens_mwh", "reliability", "long_outage_chance", "bad_case_cost"} <= set(shares)
-    assert min(shares.values()) >= 0.8
+    held = stock_intervals(stock, seeds=25, periods=4096, long_run=200_000)
+    assert {"eens_mwh", "reliability", "long_outage_chance", "bad_case_cost"} <= set(held)
+    assert min(map(np.mean, held.values())) >= 0.8

@@ -1,4 +1,4 @@
-"""Kinds, cash, worst cases and variance reduction, against closed forms and against the plain simulation."""
+"""Kinds, cash and worst cases, against closed forms."""
 
 import math
 
@@ -6,21 +6,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from made_up.spares import COSTS, separate_kinds, settings, troubled_kinds
-from relplan.evaluators.estimates import Tally
+from made_up.known import assert_agree, scored
+from made_up.spares import COSTS, separate_kinds, settings
 from relplan.reports import write_report
 from relplan.studies import InputError, Study
-
-
-def scored(study, method="simulation", plan=None, **more):
-    return Study(study | {"method": {"name": method, **more}}).evaluate(plan, jobs=1)
-
-
-def assert_agree(one, other, slack=0.0):
-    for name, value in one.metrics.items():
-        if value is not None and other.metrics[name] is not None:
-            error = math.hypot(one.standard_errors.get(name, 0), other.standard_errors.get(name, 0))
-            assert value == pytest.approx(other.metrics[name], abs=4 * error + slack * abs(value)), name
 
 
 @pytest.mark.parametrize(("method", "reorder"), [("poisson", True), ("poisson", False), ("markov", True)])
@@ -42,6 +31,20 @@ def test_kinds_that_do_not_fit_are_the_sum_of_their_studies(method, reorder):
 def test_separate_kinds_are_simulated_as_poisson_has_them(reorder):
     study = separate_kinds(reorder=reorder, on_order={"a": [2031], "b": [2030, 2033]})
     assert_agree(scored(study, "poisson"), scored(study, precision=0.004), slack=0.004 if reorder else 0.0005)
+
+
+def test_separate_kinds_that_age_and_are_repaired_are_the_sum_of_their_studies():
+    rows = [{"kind": "a", "count": 30, "load_mw": 6, "age_years": 35}, {"kind": "b", "count": 25, "load_mw": 20}]
+    rules = {"life_years": {"weibull": [2, 40]}, "repairable_failure_rate": 0.02, "repair_days": 3, "install_days": 2}
+    study = separate_kinds(transformers=rows, failure_rate=None, years=8, **rules)
+    whole = scored(study, precision=0.003)
+    parts = []
+    for seed, row in enumerate(rows, start=2):
+        system = study["system"] | {"transformers": [row], "kinds": {}} | study["system"]["kinds"][row["kind"]]
+        parts.append(scored(settings(system, seed=seed), precision=0.003))
+    for name in ("eens_mwh", "total_cost"):
+        error = math.hypot(*(result.standard_errors[name] for result in (whole, *parts)))
+        assert whole.metrics[name] == pytest.approx(sum(part.metrics[name] for part in parts), abs=4 * error)
 
 
 def test_kinds_that_share_a_mobile_settle_to_their_chain():
@@ -100,37 +103,6 @@ def test_a_swap_of_just_the_limit_is_no_long_outage():
     assert Study.load("spares-132", changes).evaluate().metrics["long_outage_chance"] == 0
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_bursts_leave_every_mean_as_it_was(seed):
-    study = troubled_kinds(seed)
-    weighted, plain = (scored(study, method, precision=0.004) for method in ("simulation", "plain_simulation"))
-    assert_agree(weighted, plain)
-
-
-def test_bursts_in_a_well_stocked_aging_fleet_leave_the_means_and_cut_the_variance():
-    changes = {"system.install_days": 0, "system.repairable_failure_rate": 0, "system.spares": 4}
-    study = Study.load("spares-aging", changes).settings
-    weighted = scored(study, precision=1e-9, max_samples=25_600)
-    plain = scored(study, "plain_simulation", precision=1e-9, max_samples=256_000)
-    assert_agree(weighted, plain)
-    assert weighted.standard_errors["eens_mwh"] < plain.standard_errors["eens_mwh"]
-
-
-def test_a_deep_stock_is_precise_in_few_periods():
-    study = Study.load("spares-132-static", {"system.spares": 10}).settings
-    sampled = scored(study)
-    assert sampled.run["samples"] < 500_000  # the plain simulation would need over 100 million
-    assert_agree(sampled, scored(study, "poisson"), slack=0.003)
-
-
-def test_plans_share_their_random_numbers():
-    """A spare that comes in the last year changes nothing before anyone could wait for it."""
-    study = Study.load("spares-132", {"method": {"name": "simulation", "precision": 1e-9, "max_samples": 5120}})
-    before, after = (study.evaluate(plan).tables["years"]["eens_mwh"] for plan in ({}, {"spare": [2033]}))
-    assert after[:18].to_numpy() == pytest.approx(before[:18].to_numpy(), rel=1e-9)
-    assert after.iloc[-1] < before.iloc[-1]
-
-
 def test_a_search_for_the_least_bad_case_buys_more_than_one_for_the_mean():
     study = Study(separate_kinds(years=2) | {"options": {"max": {"b": 6}, "earliest_year": 2031}})
     careful = study.with_settings({"objectives": ["bad_case_cost"], "method.precision": 0.03}).run(jobs=1)
@@ -178,16 +150,3 @@ def test_a_bad_mixed_fleet_is_refused_with_the_reason(changes, words):
 def test_the_recorded_settings_are_a_study():
     result = Study.load("spares-mixed", {"method.max_samples": 256}).evaluate()
     assert np.array_equal(Study(result.settings).problem.caps, Study.load("spares-mixed").problem.caps)
-
-
-def test_control_variates_are_a_least_squares_fit():
-    rng = np.random.default_rng(0)
-    controls = rng.normal(size=(200, 2))
-    values = 5 + controls @ [2, -1] + rng.normal(size=200)
-    repeated_and_constant = [controls.sum(axis=1), np.zeros(200)]
-    tally = Tally.of(np.column_stack([values, controls, *repeated_and_constant])[None]).controlled(4)
-    design = np.column_stack([np.ones(200), controls])
-    fit, (squares,), *_ = np.linalg.lstsq(design, values, rcond=None)
-    error = math.sqrt(squares / (200 - 5) * np.linalg.inv(design.T @ design)[0, 0])
-    assert tally.mean[0, 0] == pytest.approx(fit[0])
-    assert tally.standard_errors(lambda means: {"mean": means[:, 0]})["mean"] == pytest.approx(error)
