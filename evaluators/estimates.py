@@ -19,6 +19,7 @@ Derivation = Callable[[np.ndarray], Mapping[str, np.ndarray]]  # metrics by name
 
 SLOPE_STEP = 0.01  # of a quantity's standard error, over which the delta method takes each slope
 LEAST_SCATTER = 1e-9  # of a control variate; less is rounding, and says nothing
+MOST_LUCK = 6  # standard errors, between the mean of a control variate and 0
 COLLINEAR = 1e-8  # a combination of control variates with less than this share of their variance is left out
 UNSEEN_EVENTS = 3  # that a fit would not explain, and a sample may have missed: the rule of three
 
@@ -67,7 +68,7 @@ class Tally:
         means, comoments = [], []
         for mean, comoment in zip(self.mean, self.comoment, strict=True):
             luck = mean[kept:]
-            inverse = inverse_comoment(comoment[kept:, kept:])
+            inverse = inverse_comoment(comoment[kept:, kept:], luck, self.blocks)
             cross = comoment[:kept, kept:]
             slopes = cross @ inverse
             slopes[mean[:kept] * (mean[:kept] - slopes @ luck) < 0] = 0
@@ -111,10 +112,15 @@ class Tally:
         return errors
 
 
-def inverse_comoment(comoment: np.ndarray) -> np.ndarray:
-    """The inverse of the control variates' co-moments. One that is constant, or repeats others, gets no weight."""
+def inverse_comoment(comoment: np.ndarray, luck: np.ndarray, blocks: int) -> np.ndarray:
+    """The inverse of the co-moments of control variates, whose means over so many blocks are `luck`.
+
+    One that is constant, or repeats others, gets no weight. Nor does one that is too far from 0 for luck: the sample
+    has missed the rare values that make up its mean, and a fit would reach far beyond what was seen.
+    """
     scatter = np.sqrt(np.maximum(comoment.diagonal(), 0))
-    to_unit = np.divide(1, scatter, out=np.zeros_like(scatter), where=scatter > LEAST_SCATTER)
+    is_useful = (scatter > LEAST_SCATTER) & (np.abs(luck) < MOST_LUCK * scatter / blocks)
+    to_unit = np.divide(1, scatter, out=np.zeros_like(scatter), where=is_useful)
     scale = np.outer(to_unit, to_unit)
     return np.linalg.pinv(comoment * scale, COLLINEAR, hermitian=True) * scale
 

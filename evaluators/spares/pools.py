@@ -45,6 +45,7 @@ class Counting(NamedTuple):
     longest: int  # the most bins after its first
     pool: np.ndarray  # by station: that of its kind
     holds: np.ndarray  # pools × those of one kind, which come first: whether the one takes in the other
+    parts: np.ndarray  # the same as a list, for the wider pools: pairs × (such a pool, one that it takes in)
     first_bin: np.ndarray  # by station: that in which it enters service
     aging_group: np.ndarray  # by aging station
     worn_by: np.ndarray  # the chance of a first failure before a bin starts: aging groups × (bins + 1)
@@ -154,6 +155,7 @@ def pool_orders(fleet: Fleet, most_entries: int) -> tuple[Counting, list[Pool]]:
         longest=len(still_open) - 1,
         pool=fleet.by_station(pool_of_kind[fleet.kind]),
         holds=holds,
+        parts=np.ascontiguousarray(np.argwhere(holds & (holds.sum(axis=1) > 1)[:, None]), dtype=np.uint32),
         first_bin=fleet.by_station(first_bin).astype(np.uint32),
         aging_group=np.repeat(np.arange(len(aging)), fleet.count[aging]),
         worn_by=worn_by,

@@ -63,16 +63,16 @@ def _count_orders(hazards: Hazards, counting: Counting, history: History, shocks
             if placed < counting.bins:
                 _add_order(counting, orders, hazards.aging[unit], placed, closed, 1)
 
-    kinds = counting.holds.shape[1]
-    for pool in range(kinds):
+    for pool in range(counting.holds.shape[1]):
         so_far = 0
         for bin in range(bins):
             so_far += orders[pool, bin]
             orders[pool, bin] = so_far
-        for wider in range(kinds, pools):
-            if counting.holds[wider, pool]:
-                for bin in range(bins):
-                    orders[wider, bin] += orders[pool, bin]
+    for pair in range(len(counting.parts)):
+        wider = counting.parts[pair, 0]
+        part = counting.parts[pair, 1]
+        for bin in range(bins):
+            orders[wider, bin] += orders[part, bin]
 
 
 @inlined

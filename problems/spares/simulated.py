@@ -128,6 +128,6 @@ def controlled_tallies(means: Mapping[str, np.ndarray], blocks: int) -> tuple[np
     luck = means["controls"]
     covariance = means["products"] - tallies[..., None] * luck
     control_covariance = means["control_products"] - np.outer(luck, luck)
-    slopes = blocks * covariance @ inverse_comoment(blocks * control_covariance)
+    slopes = blocks * covariance @ inverse_comoment(blocks * control_covariance, luck, blocks)
     variance = means["squares"] - tallies**2 - (slopes * covariance).sum(axis=-1)
     return np.maximum(tallies - slopes @ luck, 0), np.sqrt(np.maximum(variance, 0) / (blocks - 1 - len(luck)))

@@ -98,6 +98,15 @@ def test_bursts_reach_the_failures_of_replacements():
     assert_agree(weighted, plain)
 
 
+@pytest.mark.parametrize("system", [{"years": 100}, {"repairable_failure_rate": 1e-8}])
+def test_a_count_of_failures_that_hardly_ever_varies_does_not_spoil_the_fit(system):
+    """In a century all but one first unit in a million fail. Nor does any sample hold such a rare repair."""
+    rows = [{"count": 40, "load_mw": 5, "age_years": 10}]
+    system = {"years": 30, "transformers": rows, "life_years": {"weibull": [3, 45]}, "spares": 3} | system
+    result = scored(settings(system | {"lead_time_months": 12}), max_samples=10_240)
+    assert result.standard_errors["eens_mwh"] < 0.01 * result.metrics["eens_mwh"]
+
+
 def test_plans_share_their_random_numbers():
     """A spare that comes in the last year changes nothing before anyone could wait for it."""
     study = Study.load("spares-132").settings
