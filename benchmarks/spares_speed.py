@@ -104,6 +104,22 @@ def against_plain_monte_carlo() -> Iterator[Row]:
             yield Row(work, measured, "10,000 times", gain >= 10_000)
 
 
+def against_plain_simulation(name: str) -> Row:
+    """What the variance reduction gains in our own kernel, on a bundled study's own plan."""
+    settings = {"precision": 1e-9, "max_samples": PERIODS}
+    runs = [
+        partial(Study.load(name, {"method": settings | {"name": method}}).evaluate, jobs=1)
+        for method in ("simulation", "plain_simulation")
+    ]
+    our_errors, plain_errors = (run().standard_errors for run in runs)
+    our_time, plain_time = in_turns(*runs, repeats=3)
+    gains = [
+        f"{(plain_errors[metric] / our_errors[metric]) ** 2 * plain_time / our_time:.1f} for `{metric}`"
+        for metric in ("eens_mwh", "bad_case_cost", "long_outage_chance")
+    ]
+    return Row(f"Times faster than `plain_simulation` to a given error, on `{name}`", ", ".join(gains), "none", True)
+
+
 def best_mix() -> Row:
     words = [sys.executable, "-c", SEARCH, json.dumps(large_mixed_fleet())]
     taken, megabytes, plans, cut_short = json.loads(subprocess.run(words, check=True, capture_output=True).stdout)
@@ -116,6 +132,7 @@ def measure() -> Iterator[Row]:
     study = sampling(PERIODS)
     study.evaluate(jobs=1)
     yield from against_plain_monte_carlo()
+    yield from map(against_plain_simulation, ("spares-132", "spares-60", "spares-aging", "spares-mixed"))
     yield best_mix()
 
     on_one, on_two = in_turns(partial(study.evaluate, jobs=1), partial(study.evaluate, jobs=2))
