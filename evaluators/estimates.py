@@ -12,6 +12,7 @@ Examples, section 8.9):
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,7 +20,7 @@ Derivation = Callable[[np.ndarray], Mapping[str, np.ndarray]]  # metrics by name
 
 SLOPE_STEP = 0.01  # of a quantity's standard error, over which the delta method takes each slope
 LEAST_SCATTER = 1e-9  # of a control variate; less is rounding, and says nothing
-MOST_LUCK = 6  # standard errors, between the mean of a control variate and 0
+MOST_ERRORS = 6  # standard errors, between the mean of a control variate and 0
 COLLINEAR = 1e-8  # a combination of control variates with less than this share of their variance is left out
 UNSEEN_EVENTS = 3  # that a fit would not explain, and a sample may have missed: the rule of three
 
@@ -54,40 +55,21 @@ class Tally:
         return Tally(blocks, mean, self.comoment + other.comoment + between)
 
     def controlled(self, controls: int) -> "Tally":
-        """The other quantities, less the luck that the last `controls` of them show. Those have a true mean of 0.
-
-        The co-moments are those of the residuals, widened for the error of the fitted slopes, and by the variance
-        ν / (ν − 2) of Student's t, so that 1.96 standard errors make a 95% interval. A correction that would change
-        the sign of a quantity rests on too few events, and is not made.
-        """
+        """The other quantities, corrected by the last `controls` of them, with the co-moments of the residuals."""
         if not controls:
             return self
         kept = self.mean.shape[1] - controls
-        freedom = self.blocks - 1 - controls  # ν
-        widening = (self.blocks - 1) / max(freedom - 2, 1)
         means, comoments = [], []
         for mean, comoment in zip(self.mean, self.comoment, strict=True):
-            luck = mean[kept:]
-            inverse = inverse_comoment(comoment[kept:, kept:], luck, self.blocks)
-            cross = comoment[:kept, kept:]
-            slopes = cross @ inverse
-            slopes[mean[:kept] * (mean[:kept] - slopes @ luck) < 0] = 0
+            fit = ControlVariates(self.blocks, mean[kept:], comoment[kept:, kept:])
             own = comoment[:kept, :kept]
-            residual = own - slopes @ cross.T - cross @ slopes.T + slopes @ comoment[kept:, kept:] @ slopes.T
-            np.fill_diagonal(residual, np.maximum(residual.diagonal(), self._least_residual(mean[:kept], own)))
-            leverage = 1 + self.blocks * (luck @ inverse @ luck)
-            means.append(mean[:kept] - slopes @ luck)
-            comoments.append(residual * widening * leverage)
+            cross = comoment[:kept, kept:]
+            slopes = fit.slopes(mean[:kept], cross)
+            residual = own - slopes @ cross.T - cross @ slopes.T + slopes @ fit.comoment @ slopes.T
+            np.fill_diagonal(residual, fit.unexplained(mean[:kept], own.diagonal(), residual.diagonal()))
+            means.append(mean[:kept] - slopes @ fit.mean)
+            comoments.append(residual * fit.widening)
         return Tally(self.blocks, np.array(means), np.array(comoments))
-
-    def _least_residual(self, mean: np.ndarray, comoment: np.ndarray) -> np.ndarray:
-        """A fit through a few events may be perfect by chance, so k of them leave at least 3 / k of the variance.
-
-        A quantity whose relative standard error is e rests on about k = 1 / e² events.
-        """
-        variance_of_mean = comoment.diagonal() / (self.blocks * (self.blocks - 1))
-        share = np.divide(UNSEEN_EVENTS * variance_of_mean, mean**2, out=np.ones_like(mean), where=mean**2 > 0)
-        return np.minimum(share, 1) * comoment.diagonal()
 
     @np.errstate(invalid="ignore")  # a metric that is infinite has no error
     def standard_errors(self, derive: Derivation) -> dict[str, np.ndarray]:
@@ -112,17 +94,61 @@ class Tally:
         return errors
 
 
-def inverse_comoment(comoment: np.ndarray, luck: np.ndarray, blocks: int) -> np.ndarray:
-    """The inverse of the co-moments of control variates, whose means over so many blocks are `luck`.
+@dataclass(frozen=True)
+class ControlVariates:
+    """The means and co-moments of control variates over some blocks, and the regression on them.
 
-    One that is constant, or repeats others, gets no weight. Nor does one that is too far from 0 for luck: the sample
-    has missed the rare values that make up its mean, and a fit would reach far beyond what was seen.
+    Its methods take any array of quantities. Their *squares* are their sums of squared deviations over the blocks, and
+    `cross` has their co-moments with the control variates along one more axis.
     """
-    scatter = np.sqrt(np.maximum(comoment.diagonal(), 0))
-    is_useful = (scatter > LEAST_SCATTER) & (np.abs(luck) < MOST_LUCK * scatter / blocks)
-    to_unit = np.divide(1, scatter, out=np.zeros_like(scatter), where=is_useful)
-    scale = np.outer(to_unit, to_unit)
-    return np.linalg.pinv(comoment * scale, COLLINEAR, hermitian=True) * scale
+
+    blocks: int
+    mean: np.ndarray
+    comoment: np.ndarray
+
+    def corrected(self, mean: np.ndarray, squares: np.ndarray, cross: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The quantities' means after the correction, and their standard errors."""
+        slopes = self.slopes(mean, cross)
+        residual = self.unexplained(mean, squares, squares - (slopes * cross).sum(axis=-1))
+        return mean - slopes @ self.mean, np.sqrt(residual * self.widening / (self.blocks * (self.blocks - 1)))
+
+    def slopes(self, mean: np.ndarray, cross: np.ndarray) -> np.ndarray:
+        """β. A correction that would change the sign of a quantity rests on too few events, and is not made."""
+        slopes = cross @ self._inverse
+        slopes[mean * (mean - slopes @ self.mean) < 0] = 0
+        return slopes
+
+    def unexplained(self, mean: np.ndarray, squares: np.ndarray, residual: np.ndarray) -> np.ndarray:
+        """The `residual` squares, but at least 3 / k of the squares of a quantity that rests on k events.
+
+        A fit through a few events may be perfect by chance. A relative standard error of e means about k = 1 / e².
+        """
+        variance_of_mean = squares / (self.blocks * (self.blocks - 1))
+        share = np.divide(UNSEEN_EVENTS * variance_of_mean, mean**2, out=np.ones_like(mean), where=mean**2 > 0)
+        return np.maximum(residual, np.minimum(share, 1) * squares)
+
+    @property
+    def widening(self) -> float:
+        """Of the residuals' variance, so that 1.96 standard errors make a 95% interval.
+
+        It allows for the error of the fitted slopes, and for the variance ν / (ν − 2) of Student's t.
+        """
+        freedom = self.blocks - 1 - len(self.mean)  # ν
+        leverage = 1 + self.blocks * (self.mean @ self._inverse @ self.mean)
+        return leverage * (self.blocks - 1) / max(freedom - 2, 1)
+
+    @cached_property
+    def _inverse(self) -> np.ndarray:
+        """That of the co-moments. A control variate that is constant, or repeats others, gets no weight.
+
+        Nor does one that is too far from 0 for chance: the sample has missed the rare values that make up its mean,
+        and a fit would reach far beyond what was seen.
+        """
+        scatter = np.sqrt(np.maximum(self.comoment.diagonal(), 0))
+        is_useful = (scatter > LEAST_SCATTER) & (np.abs(self.mean) < MOST_ERRORS * scatter / self.blocks)
+        to_unit = np.divide(1, scatter, out=np.zeros_like(scatter), where=is_useful)
+        scale = np.outer(to_unit, to_unit)
+        return np.linalg.pinv(self.comoment * scale, COLLINEAR, hermitian=True) * scale
 
 
 def ratio(numerator: np.ndarray, denominator: np.ndarray) -> np.ndarray:

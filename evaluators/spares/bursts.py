@@ -25,7 +25,7 @@ import numpy as np
 from ...systems.descriptions.spares import Fleet
 from ..kernels import inlined
 from ..streams import Key, uniform
-from .pools import Counting, Pool, count_never_passed, pool_orders, time_open
+from .pools import Counting, Pool, count_never_passed, pool_orders, time_open, useful_bins
 
 PLAIN_SHARE = 0.25  # of the periods, which have no burst
 OPENING_SHARE = 0.05
@@ -35,9 +35,9 @@ EXTREME_SHARE = 1 - PLAIN_SHARE - OPENING_SHARE - MILD_SHARE - STRONG_SHARE
 MILD, STRONG, EXTREME = range(3)
 RARITIES = (2.2, 3.4, 5.0)  # of the counts that the strengths aim at, in standard deviations of a normal variable
 MOST_FACTOR = 1e4
-MOST_TRIES = 100  # for each failure that a burst adds, as where most of a pool is not yet in service or is all new
+MOST_TRIES = 100  # matters where most of a pool is not yet in service, or has been replaced
 
-MOST_ENTRIES = 4_000_000  # of a table. A fleet that needs more has so many failures that it goes without bursts.
+MOST_ENTRIES = 4_000_000  # of a table
 MOST_LOG_RATIO = 600.0  # so that no sum overflows; a weight of e^−600 is as good as 0
 
 
@@ -55,7 +55,7 @@ class Burst(NamedTuple):
     """That of one period. A plain period has the factor 1."""
 
     pool: int
-    first_bin: int  # of its *window*, from which orders can still be open in `bin`
+    window_start: int  # the first bin from which orders can still be open in `bin`
     bin: int
     factor: float
 
@@ -63,29 +63,34 @@ class Burst(NamedTuple):
 # Planning
 
 
-def plan_bursts(fleet: Fleet, wanted: bool) -> tuple[Bursts, list[Pool]]:
-    """The bursts for a fleet, and their pools. It has none if none are `wanted`, or if it never waits for a spare."""
-    counting, pools = pool_orders(fleet, MOST_ENTRIES if wanted else 0)
-    factor = np.ones((len(pools), counting.bins, len(RARITIES)))
-    log_mean_power = np.zeros_like(factor)
-    highest_mean = 0.0
-    for number, pool in enumerate(pools):
-        factor[number] = _factors(pool, counting)
-        log_mean_power[number] = pool.log_mean_power(factor[number])
-        highest_mean = max(highest_mean, (factor[number, :, EXTREME] * pool.mean).max())
-    counts = np.arange(count_never_passed(highest_mean))
-    if factor.size * len(counts) > MOST_ENTRIES:
-        return plan_bursts(fleet, wanted=False)
+def plan_bursts(fleet: Fleet) -> tuple[Bursts, list[Pool]]:
+    """The bursts for a fleet, and their pools. The bins are as fine as is useful, and as the tables allow."""
+    bins = min(useful_bins(fleet), MOST_ENTRIES // max(int(fleet.is_aging.sum()), 1))
+    while bins:
+        counting, pools = pool_orders(fleet, bins)
+        factor = np.array([_factors(pool, counting) for pool in pools])
+        means = np.array([pool.mean for pool in pools])
+        counts = count_never_passed((factor[..., EXTREME] * means).max())
+        if factor.size * counts <= MOST_ENTRIES:
+            opening_bin = max(round(time_open(fleet) * counting.bins_per_year) - 1, 0)
+            shock_rate = np.array([pool.shock_rate for pool in pools])
+            return Bursts(counting, opening_bin, shock_rate, factor, _ratios(pools, factor, counts)), pools
+        bins //= 2
+    return no_bursts(fleet)
 
-    log_ratio = counts[:, None] * np.log(factor)[:, :, None] - log_mean_power[:, :, None]
-    bursts = Bursts(
-        counting=counting,
-        opening_bin=max(round(time_open(fleet) * counting.bins_per_year) - 1, 0),
-        shock_rate=np.array([pool.shock_rate for pool in pools], dtype=float),
-        factor=factor,
-        ratio=np.exp(np.minimum(log_ratio, MOST_LOG_RATIO)) / (len(pools) * counting.bins),
-    )
-    return bursts, pools
+
+def no_bursts(fleet: Fleet) -> tuple[Bursts, list[Pool]]:
+    """What `plan_bursts` gives where all periods are drawn as they really happen."""
+    counting, _ = pool_orders(fleet, bins=1)
+    strengths = len(RARITIES)
+    return Bursts(counting, 0, np.zeros(0), np.ones((0, 1, strengths)), np.ones((0, 1, 1, strengths))), []
+
+
+def _ratios(pools: list[Pool], factor: np.ndarray, counts: int) -> np.ndarray:
+    """The table `Bursts.ratio`, for n below `counts`."""
+    log_mean_power = np.array([pool.log_mean_power(r) for pool, r in zip(pools, factor, strict=True)])
+    log_ratio = np.arange(counts)[:, None] * np.log(factor)[:, :, None] - log_mean_power[:, :, None]
+    return np.exp(np.minimum(log_ratio, MOST_LOG_RATIO)) / factor[..., MILD].size
 
 
 def shocks_in_windows(shock_rate: float | np.ndarray, counting: Counting) -> np.ndarray:
@@ -95,7 +100,11 @@ def shocks_in_windows(shock_rate: float | np.ndarray, counting: Counting) -> np.
 
 
 def _factors(pool: Pool, counting: Counting) -> np.ndarray:
-    """Bins × strengths: the factor that lifts a Poisson mean m to its quantile of that rarity z, m + z √m + z² / 6."""
+    """Bins × strengths: the factor that lifts a Poisson mean m to its quantile of that rarity z, m + z √m + z² / 6.
+
+    A burst draws failures in the *window* before its bin, and keeps those whose orders count there. So the factor is
+    capped where it would draw over MOST_TRIES for each that it keeps.
+    """
     rarity = np.array(RARITIES)
     mean = pool.mean[:, None]
     extra = rarity * np.sqrt(mean) + rarity**2 / 6
@@ -112,13 +121,13 @@ def _factors(pool: Pool, counting: Counting) -> np.ndarray:
 def draw_burst(bursts: Bursts, key: Key) -> Burst:
     """The burst of a period, if it has one."""
     pools, bins, _ = bursts.factor.shape
-    luck = uniform(key, 0) - PLAIN_SHARE
-    if luck < 0 or pools == 0:
+    choice = uniform(key, 0) - PLAIN_SHARE
+    if choice < 0 or pools == 0:
         return Burst(0, 0, 0, 1.0)
-    luck -= OPENING_SHARE
-    strength = int(luck >= MILD_SHARE) + int(luck >= MILD_SHARE + STRONG_SHARE)
+    choice -= OPENING_SHARE
+    strength = int(choice >= MILD_SHARE) + int(choice >= MILD_SHARE + STRONG_SHARE)
     pool = int(uniform(key, 1) * pools)
-    bin = int(uniform(key, 2) * bins) if luck >= 0 else bursts.opening_bin
+    bin = int(uniform(key, 2) * bins) if choice >= 0 else bursts.opening_bin
     return Burst(pool, max(bin - bursts.counting.longest, 0), bin, bursts.factor[pool, bin, strength])
 
 

@@ -112,7 +112,7 @@ def draw_shocks(hazards: Hazards, bursts: Bursts, burst: Burst, key: Key, histor
         return 0
     burst_rate = (burst.factor - 1) * bursts.shock_rate[burst.pool] if burst.factor > 1 else 0.0
     burst_share = burst_rate / (burst_rate + hazards.rate)  # of the shocks in its window
-    start = burst.first_bin / bursts.counting.bins_per_year
+    start = burst.window_start / bursts.counting.bins_per_year
     end = (burst.bin + 1) / bursts.counting.bins_per_year
     stretched_window = (end - start) * (1 + burst_rate / hazards.rate)
     stretched_horizon = hazards.horizon + stretched_window * burst_share
@@ -150,10 +150,10 @@ def _sift_burst(hazards: Hazards, counting: Counting, burst: Burst, share: float
         key = history.key[shock]
         placed = time * counting.bins_per_year
         is_kept = True
-        if burst.first_bin <= placed < burst.bin + 1:
+        if burst.window_start <= placed < burst.bin + 1:
             is_own = uniform(key, FROM_BURST) < share
             own_risk = pick(hazards.risks, FIRST_POOL + burst.pool, key)
-            is_in_service = placed >= counting.first_bin[own_risk // 2]
+            is_in_service = placed >= counting.in_service_bin[own_risk // 2]
             is_open = last_bin(counting, placed, history.delivery[shock] * counting.bins_per_year) >= burst.bin
             risk = own_risk if is_own else risk
             is_kept = (not is_own) | (is_in_service & is_open)

@@ -187,12 +187,12 @@ def _play(
                 continue
             is_scrapped = True
             key = state.next_key[station]
-            ordered = delivery(hazards, time, key)
+            delivered = delivery(hazards, time, key)
         else:
             station = history.risk[shock] // 2
             is_scrapped = history.risk[shock] % 2 == 1
             key = history.key[shock]
-            ordered = history.delivery[shock]
+            delivered = history.delivery[shock]
             shock += 1
             if time < state.energized[station]:
                 continue
@@ -204,9 +204,9 @@ def _play(
             tally[FIRST_KIND + stations.kind[station], year, counted_as] += weight
         if is_scrapped:
             if len(state.supply) == 1:
-                there = max(exchange(state.supply[0], ordered), time)
+                there = max(exchange(state.supply[0], delivered), time)
             else:
-                there = _take_unit(stations, state, stations.kind[station], time, ordered, weight, tally)
+                there = _take_unit(stations, state, stations.kind[station], time, delivered, weight, tally)
             back = there + draw(stations.install, key, WORK)
             is_bridged = stations.always_bridge or there == time
         else:
@@ -232,11 +232,11 @@ def _play(
 
 @inlined
 def _take_unit(
-    stations: Stations, state: FleetState, own: int, time: float, ordered: float, weight: float, tally: np.ndarray
+    stations: Stations, state: FleetState, own: int, time: float, delivered: float, weight: float, tally: np.ndarray
 ) -> float:
     """Promise a failed station the unit that fits and is there first, and return when that is.
 
-    Its order, which is there at `ordered`, is for the kind that it took. If that comes sooner, it waits for it.
+    Its order, which is there at `delivered`, is for the kind that it took. If that comes sooner, it waits for it.
     """
     taken = own
     there = max(state.supply[own, 0], time)
@@ -244,13 +244,13 @@ def _take_unit(
     while there > time and stations.stand_ins[own, place] != NO_KIND:
         other = stations.stand_ins[own, place]
         other_there = max(state.supply[other, 0], time)
-        if other_there < there and other_there <= ordered:
+        if other_there < there and other_there <= delivered:
             taken = other
             there = other_there
         place += 1
     if len(tally) > 1 and taken != own:
         tally[FIRST_KIND + taken, np.uint32(time), STOOD_IN] += weight
-    return max(exchange(state.supply[taken], ordered), time)
+    return max(exchange(state.supply[taken], delivered), time)
 
 
 @inlined

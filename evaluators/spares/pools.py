@@ -15,7 +15,8 @@ The count must not depend on the plan, and its distribution must be known. So it
 - The first two failures of an aging station, as if it never waited for a spare. The second counts only once the first
   no longer can, so that each station adds one order or none.
 
-A failure that it leaves out or puts in the wrong bin adds to the variance, and never biases an estimate.
+A failure that it leaves out or puts in the wrong bin only adds to the variance. But the counts must have just the
+distribution that is worked out here, or the weights are wrong: M must be that of the lead times that the kernel draws.
 """
 
 import math
@@ -42,11 +43,11 @@ class Counting(NamedTuple):
 
     bins: int
     bins_per_year: float
-    longest: int  # the most bins after its first
+    longest: int  # the most bins that an order counts after that in which it is placed
     pool: np.ndarray  # by station: that of its kind
-    holds: np.ndarray  # pools × those of one kind, which come first: whether the one takes in the other
-    parts: np.ndarray  # the same as a list, for the wider pools: pairs × (such a pool, one that it takes in)
-    first_bin: np.ndarray  # by station: that in which it enters service
+    holds: np.ndarray  # [pool, one-kind pool]: whether the first includes the second. One-kind pools come first.
+    parts: np.ndarray  # rows of (a pool of several kinds, a one-kind pool in it)
+    in_service_bin: np.ndarray  # by station: that in which it enters service
     aging_group: np.ndarray  # by aging station
     worn_by: np.ndarray  # the chance of a first failure before a bin starts: aging groups × (bins + 1)
     replacement_worn_by: np.ndarray  # the same for the second, in bins from that of the first
@@ -107,23 +108,23 @@ def time_open(fleet: Fleet) -> float:
     return min(fleet.lead_time.mean, fleet.years) if fleet.reorder else fleet.years
 
 
-def pool_orders(fleet: Fleet, most_entries: int) -> tuple[Counting, list[Pool]]:
-    """How a fleet's orders are counted, and its pools.
+def useful_bins(fleet: Fleet) -> int:
+    """How many bins are worth their time. None are if no order is ever open."""
+    pools = len(_members(fleet, _scrapped_kinds(fleet)))
+    if not pools or time_open(fleet) == 0:
+        return 0
+    affordable = max(BINS_PER_FAILURE * fleet.failures, FEWEST_BINS) / pools
+    return max(round(min(BINS_PER_LEAD_TIME * fleet.years / time_open(fleet), affordable, MOST_BINS)), 1)
 
-    It has no pools if no order is ever open, or if its aging groups would need a table of over `most_entries`.
-    """
-    can_scrap = (fleet.scrap_rate > 0) | fleet.is_aging
-    kinds = np.unique(fleet.kind[can_scrap])
+
+def pool_orders(fleet: Fleet, bins: int) -> tuple[Counting, list[Pool]]:
+    """How a fleet's orders are counted in so many bins, and its pools."""
+    kinds = _scrapped_kinds(fleet)
     holds = _members(fleet, kinds)
     aging = np.flatnonzero(fleet.is_aging)
-    bins = _bins(fleet, len(holds)) if len(holds) and time_open(fleet) > 0 else 0
-    if not 0 < bins * max(len(aging), 1) <= most_entries:
-        holds = holds[:0]
-        bins = 1
-
     bins_per_year = bins / fleet.years
     still_open = _chance_still_open(fleet, bins)
-    first_bin = fleet.start * bins // fleet.years
+    in_service_bin = fleet.start * bins // fleet.years
     worn_by = 1 - survival_until(fleet, np.arange(bins + 1) / bins_per_year)
     replacement_worn_by = _replacement_worn_by(fleet, bins)
     first_failures = np.diff(worn_by, axis=1)
@@ -133,7 +134,7 @@ def pool_orders(fleet: Fleet, most_entries: int) -> tuple[Counting, list[Pool]]:
     for members in holds:
         groups = np.isin(fleet.kind, kinds[members])
         rates = groups * fleet.count * fleet.scrap_rate
-        shocks = np.bincount(first_bin, rates, bins).cumsum() / bins_per_year
+        shocks = np.bincount(in_service_bin, rates, bins).cumsum() / bins_per_year
         is_in = groups[aging]
         aging_units = fleet.count[aging][is_in]
         pools.append(
@@ -156,12 +157,17 @@ def pool_orders(fleet: Fleet, most_entries: int) -> tuple[Counting, list[Pool]]:
         pool=fleet.by_station(pool_of_kind[fleet.kind]),
         holds=holds,
         parts=np.ascontiguousarray(np.argwhere(holds & (holds.sum(axis=1) > 1)[:, None]), dtype=np.uint32),
-        first_bin=fleet.by_station(first_bin).astype(np.uint32),
+        in_service_bin=fleet.by_station(in_service_bin).astype(np.uint32),
         aging_group=np.repeat(np.arange(len(aging)), fleet.count[aging]),
         worn_by=worn_by,
         replacement_worn_by=replacement_worn_by,
     )
     return counting, pools
+
+
+def _scrapped_kinds(fleet: Fleet) -> np.ndarray:
+    """Those whose stations can have class 1 failures."""
+    return np.unique(fleet.kind[(fleet.scrap_rate > 0) | fleet.is_aging])
 
 
 def _members(fleet: Fleet, kinds: np.ndarray) -> np.ndarray:
@@ -177,11 +183,6 @@ def _members(fleet: Fleet, kinds: np.ndarray) -> np.ndarray:
     return np.vstack([alone, np.unique(together[together.sum(axis=1) > 1], axis=0)])
 
 
-def _bins(fleet: Fleet, pools: int) -> int:
-    affordable = max(BINS_PER_FAILURE * fleet.failures, FEWEST_BINS) / pools
-    return max(round(min(BINS_PER_LEAD_TIME * fleet.years / time_open(fleet), affordable, MOST_BINS)), 1)
-
-
 def _chance_still_open(fleet: Fleet, bins: int) -> np.ndarray:
     """The chance that an order counts 0, 1, 2… bins after its first, as far as any does."""
     if not fleet.reorder:
@@ -194,7 +195,10 @@ def _chance_still_open(fleet: Fleet, bins: int) -> np.ndarray:
 
 
 def _replacement_worn_by(fleet: Fleet, bins: int) -> np.ndarray:
-    """The chance that a new unit has failed 0, 1, 2… bins after the start of that in whose middle the old one did."""
+    """The chance that a replacement has failed within 0, 1, 2… bins of the start of the first failure's bin.
+
+    The first failure is taken to be in the middle of its bin.
+    """
     if not fleet.is_aging.any():
         return np.zeros(bins + 1)
     age = (np.arange(bins + 1) - 0.5) * fleet.years / bins - fleet.install.mean

@@ -5,7 +5,8 @@ Where a pool has n orders open and S spares that fit its stations, about max(n �
 
     Σ over pools and bins of the pool's mean load × max(n − S, 0)
 
-That ignores mobiles, transfers, swaps and repairs, which only makes it follow the simulated figures less closely. Its
+S is taken as no more than the mean of n in an extreme burst, since a deeper stock would hardly ever be seen short. And
+mobiles, transfers, swaps and repairs are ignored. That only makes it follow the simulated figures less closely. Its
 mean is exact all the same, since the distribution of n is known.
 """
 
@@ -44,7 +45,7 @@ def shortage_of(fleet: Fleet, bursts: Bursts, pools: list[Pool], owned: np.ndarr
     mean = 0.0
     for number, pool in enumerate(pools):
         fits = fleet.fits[:, np.unique(fleet.kind[pool.groups])].any(axis=1)
-        within_reach = bursts.factor[number, :, EXTREME] * pool.mean  # a deeper stock would hardly ever be seen short
+        within_reach = bursts.factor[number, :, EXTREME] * pool.mean
         stock[number] = np.minimum(spares[fits].sum(axis=0), within_reach)
         load[number] = np.average(fleet.load_mw[pool.groups], weights=fleet.count[pool.groups])
         too_many = np.maximum(np.arange(pool.chances.shape[1]) - stock[number, :, None], 0)

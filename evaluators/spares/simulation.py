@@ -9,7 +9,7 @@ import numpy as np
 from ...systems.descriptions.spares import Fleet
 from .aging import cumulative_hazard, starting_ages, survival_until
 from .aliases import alias_tables
-from .bursts import PLAIN_SHARE, Bursts, plan_bursts, shocks_in_windows
+from .bursts import PLAIN_SHARE, Bursts, no_bursts, plan_bursts, shocks_in_windows
 from .history import Hazards, History
 from .period import NO_KIND, Arrivals, FleetState, Outcomes, Stations, simulate
 from .pools import Pool, count_never_passed
@@ -32,7 +32,7 @@ class Simulator:
 
     def __init__(self, fleet: Fleet, energy_cost: np.ndarray, prices: np.ndarray, with_bursts: bool) -> None:
         self.fleet = fleet
-        self.bursts, self.pools = plan_bursts(fleet, with_bursts)
+        self.bursts, self.pools = plan_bursts(fleet) if with_bursts else no_bursts(fleet)
         self.shortage = UNMEASURED
         self.hazards = _hazards(fleet, self.bursts, self.pools)
         self.stations = Stations(
@@ -59,11 +59,11 @@ class Simulator:
         """The share of periods that are drawn as they really happen."""
         return PLAIN_SHARE if self.pools else 1.0
 
-    def watching(self, owned: np.ndarray) -> Self:
+    def with_shortage_of(self, owned: np.ndarray) -> Self:
         """A copy whose control variates include the shortage of one plan, with the stock levels items × years."""
-        watching = copy(self)
-        watching.shortage = shortage_of(self.fleet, self.bursts, self.pools, owned)
-        return watching
+        simulator = copy(self)
+        simulator.shortage = shortage_of(self.fleet, self.bursts, self.pools, owned)
+        return simulator
 
     def run(self, owned: np.ndarray, key: np.uint64, blocks: range, periods: int, by_kind: bool = False) -> Outcomes:
         """Simulate some blocks. Several threads may call this at once.
@@ -89,8 +89,8 @@ class Simulator:
         )
         state = self._new_state(arrivals, rows)
         history = self._new_history()
-        fleet = (self.hazards, self.bursts, self.shortage, self.stations)
-        simulate(*fleet, arrivals, key, blocks.start, history, state, outcomes)
+        model = (self.hazards, self.bursts, self.shortage, self.stations)
+        simulate(*model, arrivals, key, blocks.start, history, state, outcomes)
         for sums in (outcomes.tallies, outcomes.controls):
             np.divide(sums, periods, out=sums)
         return outcomes

@@ -53,7 +53,7 @@ def _count_orders(hazards: Hazards, counting: Counting, history: History, shocks
         station = history.risk[shock] // 2
         placed = history.time[shock] * counting.bins_per_year
         closed = history.delivery[shock] * counting.bins_per_year
-        is_order = history.risk[shock] % 2 * (placed >= counting.first_bin[station])
+        is_order = history.risk[shock] % 2 * (placed >= counting.in_service_bin[station])
         _add_order(counting, orders, station, placed, closed, is_order)
     for failure in range(worn):
         unit = history.worn_unit[failure]

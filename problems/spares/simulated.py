@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from ...evaluators.estimates import inverse_comoment
+from ...evaluators.estimates import ControlVariates
 from ...evaluators.spares.simulation import Simulator
 from ...evaluators.spares.tallies import ENERGY, WHOLE_FLEET
 from ...evaluators.spares.weights import CONTROL_VARIATES
@@ -17,6 +17,7 @@ from ..sampled import Estimate, Sample
 from .metrics import COST, TAIL_COST, Prices, quantities
 from .tail import Pilot, Tail, tail_costs
 
+FEWEST_FOR_SHORTAGE = 1024  # periods. With fewer, that control variate fits single years better than it should.
 REMEMBERED_TAILS = 50_000
 DOUBT = 0.05  # of an upper bound with 95% confidence
 Z_95 = 1.96
@@ -44,7 +45,8 @@ class FleetSampler:
     def focused(self, owned: np.ndarray, pilot_key: np.uint64, precision: float, fewest: int, most: int) -> Self:
         """A copy for the final score of one plan, which will take from `fewest` to `most` periods."""
         focused = copy(self)
-        focused.simulator = self.simulator.watching(owned[0])
+        if most >= FEWEST_FOR_SHORTAGE:
+            focused.simulator = self.simulator.with_shortage_of(owned[0])
         focused._rough_tails = {}
         focused._final_tail = Pilot(self.simulator, pilot_key, self.block_size).fine(owned, precision, fewest, most)
         return focused
@@ -122,12 +124,12 @@ def _block_sums(tallies: np.ndarray, controls: np.ndarray) -> dict[str, np.ndarr
 def controlled_tallies(means: Mapping[str, np.ndarray], blocks: int) -> tuple[np.ndarray, np.ndarray]:
     """The tallies and their standard errors, from the means of `_block_sums` over all the blocks.
 
-    They get the same correction as the totals, which is linear, so that the years still add up to those.
+    They get the same correction as the totals, which is linear. So the years add up to those, unless one has too few
+    events to be corrected.
     """
     tallies = means["tallies"]
-    luck = means["controls"]
-    covariance = means["products"] - tallies[..., None] * luck
-    control_covariance = means["control_products"] - np.outer(luck, luck)
-    slopes = blocks * covariance @ inverse_comoment(blocks * control_covariance, luck, blocks)
-    variance = means["squares"] - tallies**2 - (slopes * covariance).sum(axis=-1)
-    return np.maximum(tallies - slopes @ luck, 0), np.sqrt(np.maximum(variance, 0) / (blocks - 1 - len(luck)))
+    controls = means["controls"]
+    fit = ControlVariates(blocks, controls, blocks * (means["control_products"] - np.outer(controls, controls)))
+    squares = blocks * np.maximum(means["squares"] - tallies**2, 0)
+    cross = blocks * (means["products"] - tallies[..., None] * controls)
+    return fit.corrected(tallies, squares, cross)

@@ -36,6 +36,7 @@ ODD_FLEETS = [
     renewing([0.8, 12]),
     renewing([3, 8], lead_time_months={"lognormal": [6, 5]}),
     renewing([40, 7]),
+    renewing([2, 9], lead_time_months={"weibull": [100, 24_000]}),
     settings({"years": 7, "transformers": LATE_START, "failure_rate": 0.01, "spares": 5, "lead_time_months": 13}),
 ]
 
@@ -44,7 +45,7 @@ ODD_FLEETS = [
 def test_every_control_variate_has_the_mean_that_is_claimed_for_it(study):
     """They hold the normalizers of the bursts, and the distribution of the open orders, to the draws."""
     simulator, owned = simulator_of(study)
-    outcomes = simulator.watching(np.minimum(owned[0], 1)).run(owned[:0], KEY, range(400), 200)
+    outcomes = simulator.with_shortage_of(np.minimum(owned[0], 1)).run(owned[:0], KEY, range(400), 200)
     samples = np.column_stack([outcomes.controls, outcomes.weights.mean(axis=1) - 1])
     assert np.all(np.abs(samples.mean(axis=0)) <= 4 * samples.std(axis=0) / 400**0.5 + 1e-12)
     assert outcomes.controls[:, SHORTAGE_EXCESS].any() == bool(simulator.pools)
@@ -92,6 +93,23 @@ def test_a_deep_stock_is_precise_in_few_periods(lead_time):
     assert_agree(sampled, scored(study, "poisson"), slack=0.003)
 
 
+def test_a_fleet_too_large_for_fine_bins_gets_coarse_ones():
+    names = [f"kind{number}" for number in range(40)]
+    study = separate_kinds(transformers=[{"kind": name, "count": 150, "load_mw": 5} for name in names], years=30)
+    study["system"] |= {"failure_rate": 0.01, "kinds": {name: {"spares": 13} for name in names}}
+    study["costs"] = {key: value for key, value in study["costs"].items() if key not in "ab"} | dict.fromkeys(names, 1)
+    sampled, exact = scored(study, max_samples=5120), scored(study, "poisson").metrics["eens_mwh"]
+    assert sampled.metrics["eens_mwh"] == pytest.approx(exact, abs=4 * sampled.standard_errors["eens_mwh"])
+
+
+def test_the_years_of_a_very_short_run_have_true_intervals():
+    system = {"years": 3, "transformers": [{"load_mw": 10}], "failure_rate": 0.01, "reorder": False}
+    exact = scored(settings(system), "poisson").tables["years"]["eens_mwh"]
+    problem = Study(settings(system, method={"name": "simulation", "max_samples": 128})).problem
+    tables = [problem.restated(seed=seed).assess({}).tables["years"] for seed in range(60)]
+    assert np.mean([abs(table["eens_mwh"] - exact) <= 1.96 * table["eens_mwh_error"] for table in tables]) >= 0.87
+
+
 def test_bursts_reach_the_failures_of_replacements():
     study = renewing([3, 8])
     weighted, plain = (scored(study, method, precision=0.004) for method in ("simulation", "plain_simulation"))
@@ -113,7 +131,7 @@ def test_plans_share_their_random_numbers():
     energies = []
     for plan in ({}, {"spare": [2033]}):
         simulator, owned = simulator_of(study | {"plan": plan})
-        outcomes = simulator.watching(owned[0]).run(owned, KEY, range(20), 256)
+        outcomes = simulator.with_shortage_of(owned[0]).run(owned, KEY, range(20), 256)
         energies.append(outcomes.tallies[0, :, WHOLE_FLEET, :, ENERGY])
     before, after = energies
     assert after[:, :18] == pytest.approx(before[:, :18], rel=1e-9)

@@ -82,7 +82,9 @@ class Duration(NamedTuple):
         with np.errstate(divide="ignore", over="ignore"):
             if self.shape == Shape.WEIBULL:
                 shape, scale = self.first, self.second
-                return scale * math.gamma(1 + 1 / shape) * gammainc(1 / shape, (limit / scale) ** shape)
+                hazard = (limit / scale) ** shape
+                mean_within = scale * math.gamma(1 + 1 / shape) * gammainc(1 / shape, hazard)
+                return np.where(hazard < np.finfo(float).eps, limit, mean_within)  # the hazard may have underflowed
             mean, sd = self.first, self.second
             if self.shape == Shape.NORMAL:
                 return _normal_excess(np.full_like(limit, mean), sd) - _normal_excess(mean - limit, sd)
